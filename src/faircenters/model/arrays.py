@@ -1,0 +1,74 @@
+"""Array types, and the checks that turn what users pass into them."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faircenters.model.errors import InputError
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def frozen(array: _Array) -> _Array:
+    """Make an array that we own read-only."""
+    array.flags.writeable = False
+    return array
+
+
+def as_floats(values: Any, name: str) -> Floats:
+    """Return a row-major float64 copy."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries. Fill them in first.")
+    if hasattr(values, "toarray"):
+        raise InputError(f"{name} is sparse. Pass a dense array, such as {name}.toarray().")
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("it holds complex numbers")
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers: {error}.") from None
+
+
+def refuse(bad: Bools, values: Floats, name: str, remedy: str) -> None:
+    """Raise an error that points at the first bad entry, if there is one."""
+    if bad.any():
+        first = np.unravel_index(np.argmax(bad), bad.shape)
+        place = f"[{', '.join(map(str, first))}]" if first else ""
+        others = int(bad.sum()) - 1
+        more = f" ({others:,} more like it)" if others else ""
+        shown = "NaN" if np.isnan(values[first]) else f"{values[first]:g}"
+        raise InputError(f"{name}{place} is {shown}{more}. {remedy}")
+
+
+def as_integer(value: Any, name: str, least: int) -> int:
+    """Return a whole number that is at least `least`."""
+    number = isinstance(value, int | float | np.integer | np.floating)
+    if not number or isinstance(value, bool) or not float(value).is_integer():
+        raise InputError(f"{name} must be a whole number, not {value!r}.")
+    if value < least:
+        raise InputError(f"{name} must be at least {least}, not {value}.")
+    return int(value)
+
+
+def as_number(value: Any, name: str) -> float:
+    """Return a real number that is not NaN."""
+    if not isinstance(value, int | float | np.integer | np.floating) or np.isnan(float(value)):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    return float(value)
+
+
+def as_sites(values: Any, name: str, n_sites: int) -> Ints:
+    """Return sorted site indexes, each once."""
+    indexes = np.ravel(list(values) if np.iterable(values) else values)
+    if indexes.dtype == bool:
+        raise InputError(f"{name} takes site indexes, not a mask. Pass np.flatnonzero(mask).")
+    numbers = as_floats(indexes, name)
+    bad = ~((numbers >= 0) & (numbers < n_sites) & (numbers == np.floor(numbers)))
+    refuse(bad, numbers, name, f"Site indexes are whole numbers from 0 to {n_sites - 1}.")
+    return np.unique(numbers.astype(np.int64))

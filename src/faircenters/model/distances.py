@@ -1,0 +1,179 @@
+"""Distances from clients to sites in float64, from coordinates or from a matrix."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from faircenters.model.arrays import Floats, Ints, as_floats, frozen, refuse
+from faircenters.model.errors import InputError, choices
+
+EARTH_RADIUS_KM = 6371.0088
+METRICS = ("euclidean", "manhattan", "haversine", "cosine")
+_CHUNK = 1 << 20  # distances held at a time
+
+Index = Ints | slice
+ALL = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Distances(ABC):
+    """Clients × sites. A pair that is farther apart than `max_trip` has no route."""
+
+    max_trip: float = field(default=math.inf, kw_only=True)
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]: ...
+
+    @abstractmethod
+    def _measure(self, clients: Index, sites: Index) -> Floats: ...
+
+    @property
+    def all_routes(self) -> bool:
+        """Whether every client is sure to reach every site."""
+        return self.max_trip == math.inf
+
+    def between(self, clients: Index = ALL, sites: Index = ALL) -> Floats:
+        """Return the table of these clients against these sites, with inf for no route."""
+        table = self._measure(clients, sites)
+        if self.max_trip < math.inf:
+            return np.where(table <= self.max_trip, table, np.inf)
+        return table
+
+    def chunks(self, sites: Index = ALL) -> Iterator[tuple[slice, Floats]]:
+        """Yield all clients against these sites, a few rows at a time."""
+        width = self.shape[1] if isinstance(sites, slice) else len(sites)
+        step = max(1, _CHUNK // max(width, 1))
+        for start in range(0, self.shape[0], step):
+            rows = slice(start, start + step)
+            yield rows, self.between(rows, sites)
+
+    def nearest(self, centers: Ints) -> tuple[Ints, Floats]:
+        """Return each client's nearest center (-1 if it reaches none) and the distance to it."""
+        assignment = np.empty(self.shape[0], dtype=np.int64)
+        distances = np.empty(self.shape[0])
+        for rows, table in self.chunks(centers):
+            best = table.argmin(axis=1)
+            assignment[rows] = centers[best]
+            distances[rows] = table[np.arange(len(best)), best]
+        assignment[np.isinf(distances)] = -1
+        return assignment, distances
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix(Distances):
+    """Distances given pair by pair."""
+
+    values: Floats
+    finite: bool
+
+    @classmethod
+    def checked(cls, distances: Any) -> "Matrix":
+        values = as_floats(distances, "distances")
+        if values.ndim != 2 or not values.size:
+            raise InputError(
+                "distances must have a row per client and a column per site, "
+                f"but its shape is {values.shape}."
+            )
+        if not values.min() >= 0:
+            remedy = "Distances cannot be negative or NaN; write inf where there is no route."
+            refuse(~(values >= 0), values, "distances", remedy)
+        return cls(frozen(values), bool(values.max() < math.inf))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.values.shape[0], self.values.shape[1]
+
+    @property
+    def all_routes(self) -> bool:
+        return self.finite and super().all_routes
+
+    def _measure(self, clients: Index, sites: Index) -> Floats:
+        if isinstance(clients, slice) or isinstance(sites, slice):
+            return self.values[clients, sites]
+        return self.values[np.ix_(clients, sites)]
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Distances):
+    """Distances computed on demand. For haversine and cosine the rows are unit vectors."""
+
+    clients: Floats
+    sites: Floats
+    metric: str
+
+    @classmethod
+    def checked(cls, clients: Any, sites: Any, metric: str) -> "Points":
+        if metric not in METRICS:
+            raise InputError(f"There is no metric {metric!r}. {choices(metric, METRICS)}")
+        client_rows = _embedded(clients, "clients", metric)
+        if sites is None:
+            return cls(client_rows, client_rows, metric)
+        site_rows = _embedded(_in_order_of(clients, sites), "sites", metric)
+        if site_rows.shape[1] != client_rows.shape[1]:
+            raise InputError(
+                f"clients have {client_rows.shape[1]} coordinates but sites have "
+                f"{site_rows.shape[1]}. Give both the same columns."
+            )
+        return cls(client_rows, site_rows, metric)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.clients), len(self.sites)
+
+    def _measure(self, clients: Index, sites: Index) -> Floats:
+        from scipy.spatial.distance import cdist
+
+        kind = "cityblock" if self.metric == "manhattan" else "euclidean"
+        return self.from_straight(cdist(self.clients[clients], self.sites[sites], kind))
+
+    def from_straight(self, straight: Floats) -> Floats:
+        """Convert straight lines between the stored rows to distances."""
+        if self.metric == "haversine":
+            return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1))
+        return straight**2 / 2 if self.metric == "cosine" else straight
+
+
+def _in_order_of(clients: Any, sites: Any) -> Any:
+    """Match the columns of two data frames by name where they have the same names."""
+    columns = list(getattr(clients, "columns", ()))
+    if columns and set(columns) == set(getattr(sites, "columns", ())):
+        return sites[columns]
+    return sites
+
+
+def _embedded(points: Any, name: str, metric: str) -> Floats:
+    rows = as_floats(points, name)
+    if rows.ndim == 1:
+        rows = rows[:, None]
+    if rows.ndim != 2 or not rows.size:
+        raise InputError(f"{name} must have a row per point, but its shape is {rows.shape}.")
+    refuse(~np.isfinite(rows), rows, name, "Fill in the coordinate, or leave the point out.")
+    refuse(np.abs(rows) > 1e150, rows, name, "That is too large to square. Use a larger unit.")
+    if metric == "haversine":
+        return frozen(_on_sphere(rows, name))
+    if metric == "cosine":
+        lengths = np.linalg.norm(rows, axis=1)
+        remedy = "A row of zeros has no direction, so no cosine distance. Leave it out."
+        refuse(lengths == 0, lengths, f"The length of {name}", remedy)
+        rows /= lengths[:, None]
+    return frozen(rows)
+
+
+def _on_sphere(degrees: Floats, name: str) -> Floats:
+    if degrees.shape[1] != 2:
+        raise InputError(
+            f"The haversine metric takes rows of (lat, lon), but {name} has "
+            f"{degrees.shape[1]} columns."
+        )
+    lat, lon = degrees.T
+    remedy = "A latitude lies between -90 and 90. Are the columns swapped? The order is (lat, lon)."
+    refuse(np.abs(lat) > 90, lat, f"The latitude of {name}", remedy)
+    remedy = "A longitude is in degrees. For projected coordinates use the euclidean metric."
+    refuse(np.abs(lon) > 360, lon, f"The longitude of {name}", remedy)
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

@@ -1,0 +1,45 @@
+"""The errors that users are meant to see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and a remedy."""
+
+
+class InfeasibleError(InputError):
+    """It is proven that no plan meets the problem's conditions.
+
+    Attributes
+    ----------
+    stranded : tuple of int
+        Clients that a plan leaves without a route to any center, where that is the cause.
+    least_k : int or None
+        The fewest centers that reach every client, where that is the cause and it is known.
+    """
+
+    def __init__(
+        self, message: str, stranded: Iterable[int] = (), least_k: int | None = None
+    ) -> None:
+        super().__init__(message)
+        self.stranded = tuple(int(client) for client in stranded)
+        self.least_k = least_k
+
+
+class NoPlanFoundError(InputError):
+    """The work ran out before any plan met the conditions, although one may exist."""
+
+
+def some(items: Iterable[object], most: int = 5) -> str:
+    """List the first few items, and count the rest."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def choices(given: object, known: Iterable[str]) -> str:
+    """Return a sentence that suggests the nearest known name, or lists them."""
+    names = list(known)
+    nearest = get_close_matches(str(given), names, n=1)
+    return f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from {some(names, 12)}."

@@ -1,0 +1,100 @@
+"""A plan, with what is proven about it."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Literal, NamedTuple
+
+from faircenters.model.arrays import Floats
+from faircenters.model.plan import Plan
+
+Status = Literal[
+    "optimal", "within-gap", "time-limit", "work-limit", "interrupted", "local-optimum", "finished"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """Dual values from which `verify` recomputes a lower bound.
+
+    Attributes
+    ----------
+    multipliers : array
+        λ: one per group, then one per capped cost.
+    prices : array
+        π: one per client, for distances measured in multiples of `unit`.
+    unit : float
+        The length that counts as 1, so that no p-th power overflows.
+    lower_bound : float
+        What these values prove. Branching may have raised the solution's bound above it.
+    """
+
+    multipliers: Floats
+    prices: Floats
+    unit: float
+    lower_bound: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Plan):
+    """A `Plan` that a method found.
+
+    Attributes
+    ----------
+    lower_bound, gap : float or None
+        No plan has an objective below `lower_bound`; `gap` is the distance to it, as a share of
+        the objective. None where the method computes no bound.
+    guarantee : float or None
+        The proven worst-case ratio to the optimum, where the proof's conditions hold.
+    failure_probability : float or None
+        The chance that a randomized method missed its guarantee.
+    certificate : Certificate or None
+    status : str
+        Why the method stopped: "optimal", "within-gap", "time-limit", "work-limit",
+        "interrupted", "local-optimum" (a search) or "finished" (an approximation algorithm).
+    method : str
+    seconds : float
+    """
+
+    status: Status
+    method: str
+    seconds: float
+    lower_bound: float | None = None
+    guarantee: float | None = None
+    failure_probability: float | None = None
+    certificate: Certificate | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+    def _summary(self) -> str:
+        gap = "" if self.gap is None else f", gap={self.gap:.2%}"
+        return f"{super()._summary()}{gap}, status={self.status!r}"
+
+
+class Progress(NamedTuple):
+    """What `solve` passes to `progress`. `objective` is inf until there is a plan."""
+
+    stage: str
+    objective: float
+    lower_bound: float | None
+    gap: float | None
+    seconds: float
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, carrying the best solution so far."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__(solution)
+        self.solution = solution
+
+
+def relative_gap(objective: float, lower_bound: float | None) -> float | None:
+    if lower_bound is None:
+        return None
+    return max(0.0, 1 - lower_bound / objective) if objective > 0 else 0.0
+
+
+def solution_of(plan: Plan, **proof: Any) -> Solution:
+    """Attach a status, a method, seconds and any proof to a plan."""
+    return Solution(**{part.name: getattr(plan, part.name) for part in fields(Plan)}, **proof)
