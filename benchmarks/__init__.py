@@ -1,0 +1,1 @@
+"""Benchmarks beside real peers. Run ``python -m benchmarks --help``."""

@@ -1,0 +1,36 @@
+"""The one set of numba options that every compiled loop uses.
+
+A kernel releases the GIL, so plain threads run kernels side by side. It cannot allocate: its
+caller passes scratch arrays in, which spares it reference counts and compiles faster.
+"""
+
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar, cast
+
+from numba import njit
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    # Not fastmath=True: that assumes there is no inf, and inf is our "no route".
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+
+
+def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile a function that Python calls, and keep the result on disk where possible."""
+    try:
+        return cast(Callable[_P, _R], njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # no cache directory is writable
+        return cast(Callable[_P, _R], njit(**_OPTIONS)(function))
+
+
+def step(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile a function that only kernels call, and inline it into them."""
+    options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Callable[_P, _R], njit(**options)(function))
