@@ -1,0 +1,6 @@
+"""Users' files to arrays with ids."""
+
+from faircenters.readers.sources import Sources
+from faircenters.readers.study import Study
+
+__all__ = ["Sources", "Study"]
