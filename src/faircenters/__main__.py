@@ -1,0 +1,5 @@
+"""``python -m faircenters``."""
+
+from faircenters.cli import main
+
+main()

@@ -1,0 +1,23 @@
+"""The analyst's questions, as calls to `solve`."""
+
+from faircenters.planning.outcome import Access, Outcome
+from faircenters.planning.payload import to_json
+from faircenters.planning.question import Question
+from faircenters.planning.results import Comparison, Sweep, Tradeoff
+from faircenters.planning.scoring import evaluate
+from faircenters.planning.sentences import summary
+from faircenters.readers import Sources, Study
+
+__all__ = [
+    "Access",
+    "Comparison",
+    "Outcome",
+    "Question",
+    "Sources",
+    "Study",
+    "Sweep",
+    "Tradeoff",
+    "evaluate",
+    "summary",
+    "to_json",
+]

@@ -1,0 +1,92 @@
+"""Say what is proven about a plan, and no more."""
+
+from faircenters.model.solution import Solution
+from faircenters.planning.figures import bound_text, cost_text, count_text, gap_text, percent_text
+from faircenters.planning.results import Comparison
+from faircenters.planning.terms import cost_phrase, listing, objective_phrase
+
+PROVEN = 1e-9  # a gap this small is rounding error
+
+_CUT_SHORT = {
+    "time-limit": "The time limit stopped the work; more time may narrow the gap.",
+    "work-limit": "The work stopped at its usual amount; --time-limit allows more.",
+    "interrupted": "The work was interrupted; this is the best plan found until then.",
+}
+
+
+def proof_sentence(comparison: Comparison) -> str:
+    """Return the lower bound and the gap in plain words."""
+    solution = comparison.outcomes[0].solution
+    if solution is None:
+        return "The centers were scored as given; `faircenters solve` looks for better ones."
+    sentences = [_bound(comparison, solution), _guarantee(solution), _within_slack(comparison)]
+    return " ".join(filter(None, [*sentences, _CUT_SHORT.get(solution.status)]))
+
+
+def average_proof_sentence(comparison: Comparison) -> str | None:
+    """Return what is proven about the best-average plan, if anything."""
+    solution = comparison.best_average.solution if comparison.best_average else None
+    if solution is None or solution.gap is None:
+        return None
+    cost = f"everyone's {cost_phrase(comparison.problem.p)}"
+    cost += "" if comparison.problem.opening_costs is None else " plus opening costs"
+    return f"The best-average plan is {_standing(solution)} for {cost}."
+
+
+def _bound(comparison: Comparison, solution: Solution) -> str:
+    if solution.lower_bound is None or solution.gap is None:
+        return "No lower bound was computed, so a better plan may exist."
+    unit = comparison.study.unit
+    claim = f"{_rivals(comparison)} gets {objective_phrase(comparison)} below"
+    if solution.gap <= PROVEN:
+        return f"This plan is proven optimal: no {claim} its {cost_text(solution.objective, unit)}."
+    return (
+        f"No {claim} {bound_text(solution.lower_bound, unit)}; this one gives "
+        f"{cost_text(solution.objective, unit)}, {_standing(solution)}."
+    )
+
+
+def _standing(solution: Solution) -> str:
+    gap = solution.gap or 0
+    return "proven optimal" if gap <= PROVEN else f"within {gap_text(gap)} of the best possible"
+
+
+def _rivals(comparison: Comparison) -> str:
+    """Describe the plans that the bound is about."""
+    problem, question, unit = comparison.problem, comparison.question, comparison.study.unit
+    rivals = "plan"
+    if problem.k is not None:
+        at_most = "" if problem.opening_costs is None else "at most "
+        rivals += f" with {at_most}{count_text(problem.k, 'center')}"
+    conditions = []
+    if len(problem.keep):
+        conditions.append(f"keeps the {count_text(len(problem.keep), 'required site')}")
+    if problem.limits.banned:
+        conditions.append("uses only today's sites")
+    if problem.limits.max_new is not None:
+        conditions.append(f"opens at most {count_text(problem.limits.max_new, 'new site')}")
+    if question.max_trip is not None:
+        conditions.append(f"has no trip over {question.max_trip:,g}{f' {unit}' if unit else ''}")
+    if question.no_worse:
+        conditions.append("leaves no group worse off than today")
+    if question.max_price is not None:
+        conditions.append(f"is within {percent_text(question.max_price)} of the best average found")
+    return f"{rivals} that {listing(conditions)}" if conditions else rivals
+
+
+def _guarantee(solution: Solution) -> str | None:
+    if solution.guarantee is None:
+        return None
+    risk = solution.failure_probability
+    proviso = f", except with probability {risk:.2g}" if risk else ""
+    return f"The method guarantees at most {solution.guarantee:.4g} times the optimum{proviso}."
+
+
+def _within_slack(comparison: Comparison) -> str | None:
+    solution, slack = comparison.slack_solution, comparison.question.slack
+    if solution is None or slack is None or solution.gap is None:
+        return None
+    return (
+        f"Among the plans within {percent_text(slack)} of the fairest found, it is "
+        f"{_standing(solution)} for everyone's {cost_phrase(comparison.problem.p)}."
+    )

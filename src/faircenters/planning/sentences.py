@@ -1,0 +1,99 @@
+"""A result in three plain sentences: what to do, who gains and who pays, and how sure it is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from faircenters.model.arrays import Ints
+from faircenters.planning.assurance import proof_sentence
+from faircenters.planning.effects import effect_sentence
+from faircenters.planning.figures import cost_text, count_text, percent_text
+from faircenters.planning.results import Comparison, Result, Sweep, Tradeoff, comparison_of
+from faircenters.planning.terms import (
+    capitalized,
+    cost_phrase,
+    listing,
+    objective_phrase,
+    plan_phrase,
+    site_label,
+)
+
+
+class Summary(NamedTuple):
+    """What to open or close, who gains and who pays, and what is proven."""
+
+    action: str
+    effect: str
+    proof: str
+
+
+def summary(result: Result) -> Summary:
+    """Return the answer in plain words.
+
+    Parameters
+    ----------
+    result : Comparison, Sweep or Tradeoff
+
+    Returns
+    -------
+    action, effect, proof : str
+        What to open or close, who gains and who pays, and what is proven.
+    """
+    comparison = comparison_of(result)
+    action = _action(comparison)
+    if isinstance(result, Sweep):
+        action = f"{_sweep_finding(result)} {action}"
+    if isinstance(result, Tradeoff):
+        action = f"{_tradeoff_finding(result)} {action}"
+    return Summary(action, effect_sentence(comparison), proof_sentence(comparison))
+
+
+def _action(comparison: Comparison) -> str:
+    subject, study = comparison.outcomes[0], comparison.study
+    centers = subject.plan.centers
+
+    def named(sites: Ints, noun: str) -> str:
+        return f"{count_text(len(sites), noun)}: {listing(site_label(study, s) for s in sites)}"
+
+    if comparison.fair is None:
+        name = plan_phrase(comparison, subject)
+        start = capitalized(name) if subject is comparison.today else name
+        return f"{start} has {named(centers, 'center')}."
+    if comparison.today is None:
+        return f"Open {named(centers, 'center')}."
+    today = comparison.today.plan.centers
+    opened, closed = np.setdiff1d(centers, today), np.setdiff1d(today, centers)
+    steps = [f"Open {named(opened, 'new center')}."] if len(opened) else []
+    if len(closed):
+        return " ".join([*steps, f"Close {named(closed, 'center')}."])
+    return " ".join([f"Keep today's {count_text(len(today), 'center')}.", *steps])
+
+
+def _sweep_finding(sweep: Sweep) -> str:
+    comparison, unit = sweep.comparison, sweep.comparison.study.unit
+    least, most = min(sweep.steps), max(sweep.steps)
+    if sweep.target is None:
+        first, last = (cost_text(sweep.steps[k].plan.objective, unit) for k in (least, most))
+        start = f"{first} with {count_text(least, 'center')} and " if least < most else ""
+        objective = capitalized(objective_phrase(comparison))
+        return f"{objective} is {start}{last} with {count_text(most, 'center')}."
+    goal = f"every group's {cost_phrase(comparison.problem.p)}"
+    goal += f" to {sweep.target:,g}{f' {unit}' if unit else ''} or less"
+    if sweep.fewest is None:
+        found = "" if sweep.fewest_proven else " that was found"
+        return f"No plan{found} with up to {count_text(most, 'center')} brings {goal}."
+    proof = "no fewer can" if sweep.fewest_proven else "fewer are not ruled out"
+    return f"A plan with {count_text(sweep.fewest, 'center')} brings {goal}; {proof}."
+
+
+def _tradeoff_finding(tradeoff: Tradeoff) -> str:
+    if len(tradeoff.plans) == 1:
+        return "There is nothing to trade: the fairest plan also has the best average."
+    average, fairest = tradeoff.plans[0].plan, tradeoff.plans[-1].plan
+    saving = percent_text(1 - fairest.objective / average.objective)
+    price = cost_text(fairest.overall - average.overall, tradeoff.comparison.study.unit)
+    return (
+        f"{len(tradeoff.plans)} plans lead from the best average to the fairest, which lowers "
+        f"{objective_phrase(tradeoff.comparison)} by {saving} and adds {price} to everyone's "
+        f"{cost_phrase(tradeoff.comparison.problem.p)}."
+    )

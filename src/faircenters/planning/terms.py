@@ -1,0 +1,66 @@
+"""The words for sites, plans and costs that every sentence shares."""
+
+import math
+from collections.abc import Iterable
+
+from faircenters.planning.outcome import Access, Outcome
+from faircenters.planning.results import Comparison
+from faircenters.readers.study import Study
+
+
+def site_label(study: Study, site: int) -> str:
+    """Return a site's id, after its name if it has one."""
+    return _label(study.site_ids, study.site_names, site)
+
+
+def client_label(study: Study, client: int) -> str:
+    return _label(study.client_ids, study.client_names, client)
+
+
+def listing(items: Iterable[str], most: int = 5) -> str:
+    """Join items as a sentence does, and count those beyond `most`."""
+    names = list(items)
+    if len(names) > most + 1:
+        names[most:] = [f"{len(names) - most:,} more"]
+    comma = "; " if any("," in name for name in names[:most]) else ", "
+    return " and ".join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
+
+
+def plan_phrase(comparison: Comparison, outcome: Outcome) -> str:
+    """Return what a sentence calls a plan."""
+    if outcome is comparison.today:
+        return "today's network"
+    if outcome is comparison.best_average:
+        return "the best-average plan"
+    return "this plan" if outcome is comparison.fair else outcome.name
+
+
+def group_phrase(group: Access) -> str:
+    """Return a group's name, marked as one if it is a bare number such as a decile."""
+    return group.name if any(map(str.isalpha, group.name)) else f"group {group.name}"
+
+
+def cost_phrase(p: float) -> str:
+    """Return what a group's cost is."""
+    return {1: "mean trip", 2: "root mean square trip"}.get(p, f"cost (p = {p:g})")
+
+
+def objective_phrase(comparison: Comparison) -> str:
+    """Return what the objective is."""
+    problem = comparison.problem
+    if len(problem.group_names) == 1:
+        phrase = f"the {cost_phrase(problem.p)}"
+    elif problem.q == math.inf:
+        phrase = f"the worst-off group's {cost_phrase(problem.p)}"
+    else:
+        phrase = f"the groups' combined cost (q = {problem.q:g})"
+    return phrase if problem.opening_costs is None else f"{phrase} plus opening costs"
+
+
+def capitalized(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
+
+
+def _label(ids: tuple[str, ...], names: tuple[str, ...] | None, index: int) -> str:
+    name = names[index] if names else ""
+    return f"{name} ({ids[index]})" if name and name != ids[index] else ids[index]
