@@ -1,0 +1,1 @@
+"""The convex relaxations that the roundings start from, solved by generating cuts and sites."""

@@ -1,0 +1,88 @@
+"""One interface to HiGHS and Clarabel, for a program that gains rows and columns between solves."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
+
+from faircenters.approximation.relaxation.goals import Program
+from faircenters.model import highs
+from faircenters.model.arrays import Floats
+
+
+class Answer(NamedTuple):
+    """A solver's word, which nothing should rest on until it is checked."""
+
+    optimal: bool
+    value: float
+    variables: Floats
+    duals: Floats  # one per row, not negative
+
+
+class Linear:
+    """HiGHS's simplex method, which resumes from its last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self._model = highs.highs_model(
+            program.cost, (0, program.upper), program.rows, (-np.inf, 0), solver="simplex"
+        )
+
+    def add_rows(self, rows: csr_array, upper: Floats) -> None:
+        highs.add_rows(self._model, rows, -np.inf, upper)
+
+    def add_columns(self, columns: csc_array) -> None:
+        """Add variables that lie between 0 and 1 and cost nothing."""
+        count = columns.shape[1]
+        zeros, ones = np.zeros(count), np.ones(count)
+        starts, rows = columns.indptr.astype(np.int32), columns.indices.astype(np.int32)
+        status = self._model.addCols(
+            count, zeros, zeros, ones, columns.nnz, starts, rows, columns.data
+        )
+        highs.checked(status, "add columns")
+
+    def solve(self, seconds: float) -> Answer:
+        optimal = highs.run(self._model, seconds) == "kOptimal"
+        found = self._model.getSolution()
+        duals = np.maximum(-np.array(found.row_dual), 0)
+        return Answer(optimal, self._model.getObjectiveValue(), np.array(found.col_value), duals)
+
+
+class Conic:
+    """Clarabel's interior-point method, which starts afresh each time."""
+
+    def __init__(self, program: Program) -> None:
+        self._cost, self._upper, self._rows, self._cones = program
+        self._limits = np.zeros(program.rows.shape[0])
+
+    def add_rows(self, rows: csr_array, upper: Floats) -> None:
+        self._rows = vstack([self._rows, rows], format="csr")
+        self._limits = np.append(self._limits, upper)
+
+    def add_columns(self, columns: csc_array) -> None:
+        self._rows = hstack([self._rows, columns], format="csr")
+        self._cost = np.append(self._cost, np.zeros(columns.shape[1]))
+        self._upper = np.append(self._upper, np.ones(columns.shape[1]))
+
+    def solve(self, seconds: float) -> Answer:
+        found = self._clarabel(seconds).solve()
+        duals = np.maximum(found.z[: len(self._limits)], 0)
+        return Answer(str(found.status) == "Solved", found.obj_val, np.array(found.x), duals)
+
+    def _clarabel(self, seconds: float) -> Any:
+        """State the program as A·x + s = b, with s in a product of cones."""
+        import clarabel
+
+        size, bounded = len(self._cost), np.flatnonzero(self._upper < np.inf)
+        variables = eye_array(size, format="csr")
+        in_cones = [index for cone in self._cones for index in cone[:3]]
+        rows = vstack([self._rows, variables[bounded], -variables, -variables[in_cones]], "csc")
+        limits = np.concatenate(
+            [self._limits, self._upper[bounded], np.zeros(size + len(in_cones))]
+        )
+        cones = [clarabel.NonnegativeConeT(len(limits) - len(in_cones))]
+        cones += [clarabel.PowerConeT(cone.share) for cone in self._cones]
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.max_threads = False, 1
+        settings.time_limit = max(seconds, 0)
+        quadratic = csc_array((size, size))
+        return clarabel.DefaultSolver(quadratic, self._cost, rows, limits, cones, settings)
