@@ -1,0 +1,148 @@
+"""Arrange a problem for the kernels: its inhabited clients in blocks of near neighbors."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from faircenters.engine.arrays import in_lanes, rows_for
+from faircenters.engine.budget import Budget
+from faircenters.engine.geometry import MANHATTAN, SPHERE, STRAIGHT, Geometry
+from faircenters.engine.lanes import WIDTH
+from faircenters.engine.ordering import tree_order
+from faircenters.engine.rows import rows_of
+from faircenters.engine.tables import table_geometry, uses_products
+from faircenters.engine.team import Team
+from faircenters.model.arrays import Floats, Ints, Singles
+from faircenters.model.distances import ALL, EARTH_RADIUS_KM, Points
+from faircenters.model.problem import Problem
+
+_AXES = 12  # the most that boxes have
+_SMALL_TABLE = 1 << 16  # entries; a table keeps seven digits of even the shortest distance
+_LARGE_TABLE = 1 << 27
+
+
+class Layout:
+    """A problem in blocks, with the threads and the budget that work on it.
+
+    `order` lists the clients, lane by lane. A stored length of 1 is a distance of `length`.
+    """
+
+    def __init__(self, problem: Problem, team: Team, budget: Budget) -> None:
+        self.problem, self.team, self.budget = problem, team, budget
+        distances, clients = problem.distances, np.flatnonzero(problem.inhabited)
+        self._points = distances if isinstance(distances, Points) else None
+        if self._points is None:
+            sketch = self._sketch_of_matrix(clients)
+        else:
+            sketch = self._sketch_of_points(self._points, clients)
+        self.order = clients[tree_order(sketch)]
+        self.blocks = rows_for(len(clients))
+        self.tiles = rows_for(self.blocks)
+        self.rows = rows_of(problem, self.order)
+        self._geometries: dict[Any, Geometry] = {}
+        if self._points is not None and _is_better_tabulated(self._points):
+            self._points = None
+        dimensions = 0 if self._points is None else self._points.sites.shape[1]
+        self.block_work = 8 + dimensions / 2  # to price a site against a block
+
+    def geometry(self, dtype: Any, unit: float) -> Geometry:
+        """Return the view in which a distance of `unit` costs 1."""
+        if dtype not in self._geometries:
+            self._geometries[dtype] = self._built(dtype)
+        geometry, p = self._geometries[dtype], self.problem.p
+        if self._points is not None and self._points.metric == "cosine":
+            unit, p = math.sqrt(2 * unit), 2 * p  # the cosine distance is half the chord squared
+        far = 1e30 if dtype == np.float32 else 1e300
+        return geometry._replace(scale=min(self.length / unit, far), p=p, far=far)
+
+    @cached_property
+    def site_order(self) -> Ints:
+        """The sites that may open, with neighbors mostly next to each other."""
+        geometry = next(iter(self._geometries.values()))
+        if self._points is not None:
+            order = tree_order(geometry.probes, leaf=2)
+        else:
+            floors = geometry.boxes.reshape(self.problem.n_sites, -1)[:, : self.blocks]
+            block = floors.argmin(axis=1)
+            lane = geometry.table[np.arange(len(block)), block].argmin(axis=1)
+            order = np.argsort(block * WIDTH + lane, kind="stable")
+        return order[self.problem.allowed[order]]
+
+    def _sketch_of_matrix(self, clients: Ints) -> Singles:
+        """Place the clients by their distances to a few sites."""
+        n_sites = self.problem.n_sites
+        pivots = np.random.default_rng(0).choice(n_sites, min(n_sites, 2 * _AXES), replace=False)
+        table = self.problem.distances.between(ALL, pivots)[clients]
+        positive = table[(table > 0) & (table < math.inf)]
+        self.length = _power_of_two(np.median(positive[::7]) if len(positive) else 1)
+        table = np.minimum(table / self.length, 8)
+        table -= table.mean(axis=0)
+        return (table @ _principal_axes(table)).astype(np.float32)
+
+    def _sketch_of_points(self, points: Points, clients: Ints) -> Singles:
+        """Find the directions in which the points spread most."""
+        self._middle = points.clients.mean(axis=0)
+        extents = (np.abs(rows - self._middle).max() for rows in (points.clients, points.sites))
+        self._extent = _power_of_two(max(extents))
+        self.length = self._extent * (EARTH_RADIUS_KM if points.metric == "haversine" else 1)
+        centered = (points.clients[clients] - self._middle) / self._extent
+        if points.metric == "manhattan":  # which a rotation would change
+            self._axes = np.eye(len(self._middle))[:, np.argsort(-centered.var(axis=0))[:_AXES]]
+        else:
+            self._axes = _principal_axes(centered)
+        return (centered @ self._axes).astype(np.float32)
+
+    def _built(self, dtype: Any) -> Geometry:
+        points = self._points
+        if points is None:
+            sources = self.problem.distances, self.order, self.length
+            return table_geometry(*sources, dtype, self.team, self.budget.on_spend)
+        # Centering saves float32's digits, but would round float64 coordinates.
+        origin = self._middle if dtype == np.float32 else 0
+        clients, sites = points.clients[self.order], points.sites
+        max_trip = math.sqrt(2 * points.max_trip) if points.metric == "cosine" else points.max_trip
+        # In doubt the search must see no route, and the bound must see one.
+        max_trip *= 1 - 1e-5 if dtype == np.float32 else 1 + 1e-12
+        return Geometry(
+            kind={"haversine": SPHERE, "manhattan": MANHATTAN}.get(points.metric, STRAIGHT),
+            clients=in_lanes((clients - origin) / self._extent, dtype),
+            sites=((sites - origin) / self._extent).astype(dtype),
+            table=np.empty((0, 0, 0), dtype),
+            boxes=_boxes(self._projected(clients)),
+            probes=self._projected(sites).astype(np.float32),
+            bend=self._extent**2 / 4,
+            longest=max_trip / self.length,
+        )
+
+    def _projected(self, rows: Floats) -> Floats:
+        return (rows - self._middle) @ (self._axes / self._extent)
+
+
+def _is_better_tabulated(points: Points) -> bool:
+    entries = math.prod(points.shape)
+    # Only a table settles exactly which trips are within a limit.
+    exact = points.max_trip < math.inf and entries <= _LARGE_TABLE / 8
+    return entries <= _SMALL_TABLE or exact or (entries <= _LARGE_TABLE and uses_products(points))
+
+
+def _power_of_two(value: float) -> float:
+    """Round up to a number by which division is exact."""
+    return math.ldexp(1, math.frexp(value)[1])
+
+
+def _principal_axes(centered: Floats) -> Floats:
+    sample = centered[:: 1 + len(centered) // 2000]
+    if sample.shape[1] > 8 * _AXES:  # one step of subspace iteration is much cheaper, and will do
+        return np.linalg.qr(sample.T @ (sample @ sample[:: 1 + len(sample) // _AXES].T))[0]
+    return np.linalg.eigh(sample.T @ sample)[1][:, ::-1][:, :_AXES]
+
+
+def _boxes(points: Floats) -> Singles:
+    """Bound each block, with room for the rounding of any coordinate to float32."""
+    starts = np.arange(0, len(points), WIDTH)
+    room = 1e-6 * max(1, np.abs(points).max())
+    sides = np.minimum.reduceat(points, starts) - room, np.maximum.reduceat(points, starts) + room
+    corners = np.stack(sides, axis=2).reshape(len(starts), -1)
+    return in_lanes(corners, np.float32).reshape(-1, points.shape[1], 2, WIDTH)
