@@ -1,6 +1,7 @@
 """Users' files to arrays with ids."""
 
+from faircenters.readers.formats.opening import read_table
 from faircenters.readers.sources import Sources
 from faircenters.readers.study import Study
 
-__all__ = ["Sources", "Study"]
+__all__ = ["Sources", "Study", "read_table"]

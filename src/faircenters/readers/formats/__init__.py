@@ -1,0 +1,1 @@
+"""Files of any accepted format to tables."""

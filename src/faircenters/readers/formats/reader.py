@@ -1,0 +1,59 @@
+"""The interface that every format has: a look at the first rows, then all of them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from faircenters.model.errors import InputError
+from faircenters.readers.column import Column, Origin
+from faircenters.readers.table import Table
+
+MOST_ROWS = 10_000_000
+SAMPLE_CELLS = 2_000
+
+
+class Reader(ABC):
+    """A table that need not have been read yet."""
+
+    @abstractmethod
+    def whole(self) -> Table: ...
+
+    def preview(self) -> Table:
+        """Return at least the first rows."""
+        return self.whole()
+
+    def pieces(self, keys: Sequence[str], value: str) -> Iterator[Table]:
+        """Yield the rows in parts, for a table too long to hold as text.
+
+        The `keys` may come dictionary-encoded, and the `value` column as numbers.
+        """
+        yield self.whole()
+
+
+@dataclass
+class Ready(Reader):
+    table: Table
+
+    def whole(self) -> Table:
+        return self.table
+
+
+def typed_table(cells: pa.Table, origin: Origin, first_row: int = 1) -> Table:
+    """Wrap columns that come with their names and types."""
+    rows = np.arange(first_row, first_row + cells.num_rows)
+    arrays = [column.combine_chunks() for column in cells.columns]
+    origin.sample = origin.sample or [a[:SAMPLE_CELLS] for a in arrays if a.type == pa.string()]
+    names = (name.strip() for name in cells.column_names)
+    fields = (Column(name, array, rows, origin) for name, array in zip(names, arrays, strict=True))
+    return Table(origin, tuple(fields), rows)
+
+
+def check_length(rows: int, name: str) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(
+            f"{name} has more than {MOST_ROWS:,} rows, the limit for a table. "
+            "Add up people by area, or keep one region."
+        )
