@@ -1,0 +1,111 @@
+"""Draw a small weighted sample on which every group's cost is about what it is on all the rows.
+
+Within each group a row's chance follows its sensitivity (Feldman and Langberg, 2011): its share of
+the group's cost under rough centers, plus its share of the group's weight in its rough cluster.
+Every group gets an equal part of the sample, so small groups and outliers are not lost.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+from sklearn.cluster import kmeans_plusplus
+
+from faircenters.model.arrays import Floats, Ints
+from faircenters.rows.blocks import Block, LocalRows, Rows, inhabited, joined, total
+from faircenters.rows.nearest import nearest
+
+_PILOT_ROWS = 2_000
+_ROWS_PER_GROUP = 50  # so many that no group's part of a sample comes out empty
+
+
+def sample(
+    rows: Rows, size: int, k: int, metric: str, p: float, rng: np.random.Generator
+) -> LocalRows:
+    """Return about `size` weighted rows, or all of them if there are no more than that."""
+    least = _ROWS_PER_GROUP * len(rows.group_names)
+    size = max(size, least, 10 * k)
+    if rows.n_rows <= size:
+        return LocalRows(rows.reduce(inhabited, joined), rows.group_names)
+    pilot = _draw(rows, partial(_by_weight, rows.shares), max(_PILOT_ROWS, least, 10 * k), rng)
+    rough = spread_centers(pilot.X, pilot.weights @ rows.shares, min(k, len(pilot.X)), rng)
+    reach = nearest(pilot.X, rough, metric)[1].max() or 1.0
+    measure = partial(_measure, rough, metric, p, reach)
+    sums = rows.reduce(partial(_cell_sums, measure, len(rough)), total)
+    drawn = _draw(rows, partial(_by_sensitivity, measure, sums), size, rng)
+    return LocalRows(_calibrated(drawn, measure(drawn)[0], sums[:-1]), rows.group_names)
+
+
+def spread_centers(X: Floats, weights: Floats, k: int, rng: np.random.Generator) -> Floats:
+    """Return k rows chosen by k-means++."""
+    seed = int(rng.integers(2**32))
+    centered = X - X.mean(axis=0, dtype=np.float64)  # scikit-learn's distances cancel otherwise
+    chosen = kmeans_plusplus(centered, k, sample_weight=weights, random_state=seed)[1]
+    return X[chosen].astype(np.float64)
+
+
+def merged(block: Block) -> Block:
+    """Merge equal rows and sort the rest, so that a row of weight 2 acts as two rows do."""
+    X = np.ascontiguousarray(block.X, dtype=np.float64) + 0.0  # -0.0 becomes 0.0
+    as_bytes = X.view(np.dtype((np.void, X.strides[0]))).ravel()
+    _, first, place = np.unique(as_bytes, return_index=True, return_inverse=True)
+    merge = csr_array((np.ones(len(X)), (place, np.arange(len(X)))))
+    return Block(X[first], merge @ block.weights, merge @ block.population, block.positions[first])
+
+
+Measure = Callable[[Block], tuple[Ints, Floats]]
+
+
+def _measure(
+    rough: Floats, metric: str, p: float, unit: float, block: Block
+) -> tuple[Ints, Floats]:
+    """Return each row's rough cluster and its cost there, in powers that cannot overflow."""
+    labels, distances = nearest(block.X, rough, metric)
+    return labels, np.minimum(distances / unit, 1e100 ** (1 / p)) ** p
+
+
+def _cells(weights: csr_array, labels: Ints) -> Ints:
+    """Return each stored weight's place in a flattened table of clusters × groups."""
+    return np.repeat(labels, np.diff(weights.indptr)) * weights.shape[1] + weights.indices
+
+
+def _cell_sums(measure: Measure, k: int, block: Block) -> Floats:
+    """Return each group's weight in each rough cluster, and in a last row each group's cost."""
+    (labels, costs), weights = measure(block), block.weights
+    mass = np.bincount(_cells(weights, labels), weights.data, k * weights.shape[1])
+    return np.vstack([mass.reshape(k, -1), costs @ weights])
+
+
+def _by_weight(shares: Floats, block: Block) -> Floats:
+    return block.weights @ shares / len(shares)
+
+
+def _by_sensitivity(measure: Measure, sums: Floats, block: Block) -> Floats:
+    (labels, costs), weights = measure(block), block.weights
+    inverse = np.divide(1, sums, out=np.zeros_like(sums), where=sums > 0)
+    per_cell = inverse[:-1] / np.count_nonzero(sums[:-1], axis=0)
+    in_cells = weights.data * per_cell.ravel()[_cells(weights, labels)]
+    of_weight = csr_array((in_cells, weights.indices, weights.indptr), weights.shape).sum(axis=1)
+    return (of_weight + costs * (weights @ inverse[-1])) / (2 * weights.shape[1])
+
+
+def _draw(
+    rows: Rows, share: Callable[[Block], Floats], size: int, rng: np.random.Generator
+) -> Block:
+    """Keep each row with a chance of `size` times its share, and weight it by the inverse."""
+    return rows.reduce(partial(_draw_block, share, size, int(rng.integers(2**63))), joined)
+
+
+def _draw_block(share: Callable[[Block], Floats], size: int, seed: int, block: Block) -> Block:
+    chances = np.minimum(size * share(block), 1)
+    kept = np.random.default_rng([seed, block.positions[0]]).random(len(chances)) < chances
+    return block.take(kept).scaled(1 / chances[kept])
+
+
+def _calibrated(drawn: Block, labels: Ints, mass: Floats) -> Block:
+    """Give each group exactly its true weight in each rough cluster, which cuts the variance."""
+    weights = drawn.weights.copy()
+    cells = _cells(weights, labels)
+    weights.data *= mass.ravel()[cells] / np.bincount(cells, weights.data)[cells]
+    return drawn._replace(weights=weights)

@@ -1,0 +1,142 @@
+"""Rows in a Dask array or frame. Only the results of reductions leave the workers.
+
+Nothing is kept on the workers between passes, so Dask can replace any that dies. Collections are
+matched by position, as in scikit-learn, so they need not be partitioned alike.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import dask
+import dask.array as da
+import numpy as np
+import pandas as pd
+
+from faircenters.model.errors import InputError
+from faircenters.rows.blocks import Block, Features, Result, Rows
+from faircenters.rows.membership import (
+    Key,
+    Membership,
+    as_table,
+    block_of,
+    check_length,
+    column_keys,
+    in_order,
+    names_of,
+    read_labels,
+)
+from faircenters.rows.reading import features, is_dask
+
+_FAN_IN = 16
+
+
+class _Survey(NamedTuple):
+    """What one partition of one argument holds."""
+
+    length: int
+    keys: list[Key]
+
+
+class PartitionedRows(Rows):
+    """Rows that are read anew, a partition at a time, in every pass."""
+
+    def __init__(self, X: Any, membership: Membership, metric: str) -> None:
+        if metric == "precomputed":
+            raise InputError('metric="precomputed" needs the distances in memory, not in Dask.')
+        parts = {name: _parts(values, name) for name, values in membership.given().items()}
+        parts["X"] = _parts(X, "X")
+        tasks = {name: [_call(_survey, part, name) for part in parts[name]] for name in parts}
+        (surveys,) = dask.compute(tasks)
+        edges = {name: np.cumsum([0, *(part.length for part in surveys[name])]) for name in parts}
+        self.n_rows = int(edges["X"][-1])
+        if not self.n_rows:
+            raise InputError("Found array with 0 sample(s) while a minimum of 1 is required.")
+        for name in parts:
+            check_length(name, int(edges[name][-1]), self.n_rows)
+        keys = [key for name in parts for part in surveys[name] for key in part.keys]
+        keys = in_order(keys) if "sensitive_features" in parts else list(dict.fromkeys(keys))
+        keys = keys or column_keys(None)
+        self.group_names = names_of(keys)
+        self._blocks = []
+        for part, (start, stop) in zip(parts.pop("X"), pairwise(edges["X"].tolist()), strict=True):
+            if start < stop:
+                tables = {name: _cut(parts[name], edges[name], start, stop, name) for name in parts}
+                self._blocks.append(_call(partial(_block, metric, start, keys), part, **tables))
+
+    def reduce(
+        self, step: Callable[[Block], Result], combine: Callable[[Sequence[Result]], Result]
+    ) -> Result:
+        work = dask.delayed(partial(_reduce_partition, step, combine))
+        results = [work(block) for block in self._blocks]
+        while len(results) > 1:
+            starts = range(0, len(results), _FAN_IN)
+            results = [_call(combine, results[start : start + _FAN_IN]) for start in starts]
+        return results[0].compute()
+
+
+def map_rows(X: Any, function: Callable[[Features], Any], metric: str, like: Any) -> Any:
+    """Return a lazy array of `function` of X's rows. `like` is an empty result."""
+    array = X.rechunk({1: -1}) if isinstance(X, da.Array) else X.to_dask_array()
+    apply = partial(_apply, function, metric)
+    if like.ndim == 1:
+        return array.map_blocks(apply, drop_axis=1, meta=like)
+    return array.map_blocks(apply, chunks=(array.chunks[0], like.shape[1]), meta=like)
+
+
+def _apply(function: Callable[[Features], Any], metric: str, part: Any) -> Any:
+    return function(features(part, metric, least_rows=0))
+
+
+def _call(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    return dask.delayed(function)(*arguments, **keywords)
+
+
+def _parts(values: Any, name: str) -> list[Any]:
+    if not is_dask(values):
+        return [as_table(values, name)]
+    if isinstance(values, da.Array) and values.ndim == 2:
+        values = values.rechunk({1: -1})
+    # Optimized apart, the columns of one frame would be read, or shuffled, once for each
+    # argument, and two shuffles need not put rows in the same order.
+    parts = values.to_delayed(optimize_graph=False)
+    return list(parts.ravel() if isinstance(parts, np.ndarray) else parts)
+
+
+def _survey(part: Any, name: str) -> _Survey:
+    keys: list[Key] = []
+    if name == "sensitive_features":
+        # A missing label is reported in the next pass, which knows the number of its row.
+        keys = read_labels(as_table(part, name).dropna()).keys
+    elif name == "group_weights":
+        keys = column_keys(as_table(part, name))
+    return _Survey(len(part), keys)
+
+
+def _cut(parts: list[Any], edges: Any, start: int, stop: int, name: str) -> list[Any]:
+    """Return the pieces of these partitions that make up rows `start` to `stop`."""
+    pieces = []
+    for index in range(np.searchsorted(edges, start, "right") - 1, np.searchsorted(edges, stop)):
+        rows = slice(max(start - int(edges[index]), 0), stop - int(edges[index]))
+        part = parts[index]
+        here = isinstance(part, pd.DataFrame)
+        pieces.append(part.iloc[rows] if here else _call(_piece, part, rows, name))
+    return pieces
+
+
+def _piece(part: Any, rows: slice, name: str) -> pd.DataFrame:
+    return as_table(part, name).iloc[rows]
+
+
+def _block(metric: str, start: int, keys: list[Key], X: Any, **pieces: list[pd.DataFrame]) -> Block:
+    tables = Membership(**{name: pd.concat(pieces[name], ignore_index=True) for name in pieces})
+    labels = tables.sensitive_features
+    labels = None if labels is None else read_labels(labels, start)
+    return block_of(features(X, metric, start), start, keys, labels, tables)
+
+
+def _reduce_partition(
+    step: Callable[[Block], Result], combine: Callable[[Sequence[Result]], Result], whole: Block
+) -> Result:
+    return combine([step(block) for block in whole.split()])
