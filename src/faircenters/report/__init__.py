@@ -1,0 +1,1 @@
+"""Results as pictures and files: the HTML report, and plots for notebooks."""
