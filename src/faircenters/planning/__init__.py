@@ -1,11 +1,14 @@
 """The analyst's questions, as calls to `solve`."""
 
+from faircenters.planning.comparing import compare
 from faircenters.planning.outcome import Access, Outcome
 from faircenters.planning.payload import to_json
 from faircenters.planning.question import Question
 from faircenters.planning.results import Comparison, Sweep, Tradeoff
 from faircenters.planning.scoring import evaluate
 from faircenters.planning.sentences import summary
+from faircenters.planning.sweeping import sweep
+from faircenters.planning.trading import tradeoff
 from faircenters.readers import Sources, Study
 
 __all__ = [
@@ -17,7 +20,10 @@ __all__ = [
     "Study",
     "Sweep",
     "Tradeoff",
+    "compare",
     "evaluate",
     "summary",
+    "sweep",
     "to_json",
+    "tradeoff",
 ]

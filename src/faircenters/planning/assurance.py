@@ -1,7 +1,14 @@
 """Say what is proven about a plan, and no more."""
 
 from faircenters.model.solution import Solution
-from faircenters.planning.figures import bound_text, cost_text, count_text, gap_text, percent_text
+from faircenters.planning.figures import (
+    bound_text,
+    cost_text,
+    count_text,
+    gap_text,
+    limit_text,
+    percent_text,
+)
 from faircenters.planning.results import Comparison
 from faircenters.planning.terms import cost_phrase, listing, objective_phrase
 
@@ -66,7 +73,7 @@ def _rivals(comparison: Comparison) -> str:
     if problem.limits.max_new is not None:
         conditions.append(f"opens at most {count_text(problem.limits.max_new, 'new site')}")
     if question.max_trip is not None:
-        conditions.append(f"has no trip over {question.max_trip:,g}{f' {unit}' if unit else ''}")
+        conditions.append(f"has no trip over {limit_text(question.max_trip, unit)}")
     if question.no_worse:
         conditions.append("leaves no group worse off than today")
     if question.max_price is not None:

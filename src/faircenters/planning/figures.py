@@ -18,6 +18,16 @@ def bound_text(value: float, unit: str | None = None) -> str:
     return cost_text(_rounded(max(value, 0), math.floor), unit)
 
 
+def ceiling_text(value: float) -> str:
+    """Write a limit to type into a flag, rounded up so that it still admits `value`."""
+    return cost_text(_rounded(value, math.ceil)).replace(",", "")
+
+
+def limit_text(value: float, unit: str | None) -> str:
+    """Write a limit as the user gave it."""
+    return f"{value:,.12g} {unit or ''}".rstrip()
+
+
 def gap_text(gap: float) -> str:
     """Write a gap as a percentage, rounded up for the same reason."""
     per_unit = 1e4 if gap < 0.01 else 1e3

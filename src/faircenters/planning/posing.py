@@ -76,6 +76,11 @@ def refuse_opening_costs(study: Study, feature: str) -> None:
         )
 
 
+def refuse_price_limits(question: Question, command: str) -> None:
+    if question.slack is not None or question.max_price is not None:
+        raise InputError(f"{command} takes no slack or maximum price. Use them on a single plan.")
+
+
 def _with_cap(problem: Problem, cap: Cap) -> Problem:
     return replace(problem, limits=replace(problem.limits, caps=(*problem.limits.caps, cap)))
 

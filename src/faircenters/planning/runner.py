@@ -63,6 +63,11 @@ class Runner:
         """Whether work that the answer can do without should be skipped."""
         return self.interrupted or self._seconds_left <= 0
 
+    def require_tuned(self, command: str) -> None:
+        """Refuse a method that cannot start from another plan."""
+        if self.method not in TUNED_METHODS:
+            raise InputError(f"{command} takes --method auto, search or exact, not {self.method}.")
+
     def time_limit(self, share: float) -> float | None:
         if self.spent:
             return _LAST_SECONDS

@@ -7,7 +7,7 @@ import numpy as np
 from faircenters.model.arrays import Ints
 from faircenters.planning.assurance import proof_sentence
 from faircenters.planning.effects import effect_sentence
-from faircenters.planning.figures import cost_text, count_text, percent_text
+from faircenters.planning.figures import cost_text, count_text, limit_text, percent_text
 from faircenters.planning.results import Comparison, Result, Sweep, Tradeoff, comparison_of
 from faircenters.planning.terms import (
     capitalized,
@@ -78,7 +78,7 @@ def _sweep_finding(sweep: Sweep) -> str:
         objective = capitalized(objective_phrase(comparison))
         return f"{objective} is {start}{last} with {count_text(most, 'center')}."
     goal = f"every group's {cost_phrase(comparison.problem.p)}"
-    goal += f" to {sweep.target:,g}{f' {unit}' if unit else ''} or less"
+    goal += f" to {limit_text(sweep.target, unit)} or less"
     if sweep.fewest is None:
         found = "" if sweep.fewest_proven else " that was found"
         return f"No plan{found} with up to {count_text(most, 'center')} brings {goal}."

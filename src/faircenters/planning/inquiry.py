@@ -1,0 +1,82 @@
+"""The steps that every question shares: the two ends, and their comparison."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from faircenters.model.arrays import Ints
+from faircenters.model.problem import Problem, average_problem
+from faircenters.model.solution import Solution
+from faircenters.planning.outcome import Scorer
+from faircenters.planning.posing import limited
+from faircenters.planning.question import Question
+from faircenters.planning.results import BEST_AVERAGE, FAIR, TODAY, Comparison
+from faircenters.planning.runner import TUNED_METHODS, Runner, best_of
+from faircenters.planning.stranding import naming_the_stranded
+from faircenters.readers.study import Study
+
+
+@dataclass(frozen=True)
+class Inquiry:
+    """One question about one study. `base` is the problem without any conditions."""
+
+    study: Study
+    question: Question
+    base: Problem
+    runner: Runner
+
+    @cached_property
+    def unguarded(self) -> Problem:
+        """The fair problem before the safeguards, whose conditions the best average meets too."""
+        return limited(self.base, self.study, self.question)
+
+    @property
+    def today(self) -> list[Ints]:
+        """Today's centers as a start, if there are any."""
+        existing = self.study.existing
+        return [] if existing is None or not len(existing) else [existing]
+
+    def solve(
+        self, name: str, problem: Problem, starts: Iterable[Ints], share: float, **options: Any
+    ) -> Solution:
+        with naming_the_stranded(self.study, self.question, problem):
+            return self.runner.solve(name, problem, [*starts, *self.today], share, **options)
+
+    def best_average(self, share: float, starts: Iterable[Ints] = ()) -> Solution:
+        problem = average_problem(self.unguarded)
+        return self.solve(BEST_AVERAGE, problem, starts, share, method=self.runner.tuned_method)
+
+    def fairest(self, problem: Problem, average: Solution, share: float) -> Solution:
+        """Solve from the best-average plan, so as never to do worse than it."""
+        if self.runner.method in TUNED_METHODS and _is_average(problem):
+            return average
+        return self.solve(FAIR, problem, [average.centers], share)
+
+    def improved_average(self, average: Solution, rivals: Iterable[Ints]) -> Solution:
+        """Make sure that no plan on show has a better average than the best-average plan."""
+        return best_of(average_problem(self.unguarded), average, rivals)
+
+    def scorer(self, average: Solution) -> Scorer:
+        baseline = [*self.today, average.centers][0]
+        return Scorer(self.study, self.base, self.question.within, baseline)
+
+    def comparison(self, problem: Problem, fair: Solution, average: Solution) -> Comparison:
+        scorer = self.scorer(average)
+        return Comparison(
+            study=self.study,
+            question=self.question,
+            problem=problem,
+            fair=scorer.solved(FAIR, fair),
+            best_average=scorer.solved(BEST_AVERAGE, average),
+            today=scorer.outcome(TODAY, self.today[0]) if self.today else None,
+        )
+
+
+def _is_average(problem: Problem) -> bool:
+    """Whether the only group is the whole population, and nothing sets the two problems apart."""
+    if len(problem.group_names) > 1 or problem.limits.caps:
+        return False
+    return np.array_equal(problem.weights.toarray(), problem.overall_weights.toarray())

@@ -1,0 +1,66 @@
+"""Say who cannot be reached in the analyst's terms: ids, head counts, and the flag to change."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from faircenters.model.errors import InfeasibleError, some
+from faircenters.model.problem import Problem
+from faircenters.planning.figures import ceiling_text, count_text, limit_text, size_text
+from faircenters.planning.question import Question
+from faircenters.planning.terms import client_label
+from faircenters.readers.study import Study
+
+
+@contextmanager
+def naming_the_stranded(study: Study, question: Question, problem: Problem) -> Iterator[None]:
+    """Restate the solver's error about clients out of reach, which knows only their indexes."""
+    try:
+        yield
+    except InfeasibleError as error:
+        if not error.stranded:
+            raise
+        parts = _cause(study, question, problem, error), _remedy(study, question, problem, error)
+        raise InfeasibleError(" ".join(parts), error.stranded, error.least_k) from None
+
+
+def _cause(study: Study, question: Question, problem: Problem, error: InfeasibleError) -> str:
+    clients = list(error.stranded)
+    counts = {name: people[clients].sum() for name, people in study.groups.items()}
+    by_group = some(f"{name} {size_text(count)}" for name, count in counts.items() if count)
+    people = f"a population of {size_text(study.population[clients].sum())}"
+    people += f" ({by_group})" if len(counts) > 1 and by_group else ""
+    who = f"{count_text(len(clients), 'client')} with {people}"
+    who += f": {some(client_label(study, client) for client in clients)}"
+    plan = "plan" if problem.k is None else f"plan with {count_text(problem.k, 'center')}"
+    if question.max_trip is None:
+        goal = "gives everyone a route"
+    else:
+        goal = f"keeps every trip within --max-trip {limit_text(question.max_trip, study.unit)}"
+    return f"No {plan} {goal}. One that comes close strands {who}."
+
+
+def _remedy(study: Study, question: Question, problem: Problem, error: InfeasibleError) -> str:
+    remedies = []
+    if error.least_k is not None and problem.k is not None and error.least_k > problem.k:
+        remedies.append(_more_centers(question, error.least_k, error.least_k - problem.k))
+    if question.max_trip is not None and (trip := _least_trip(problem)) < math.inf:
+        remedies.append(f"--max-trip {ceiling_text(trip)}")
+    if not remedies:
+        return "Allow more sites to open, or leave these clients out."
+    return f"The least that would do is {', or else '.join(remedies)}."
+
+
+def _more_centers(question: Question, least_k: int, more: int) -> str:
+    if question.close is not None and question.close >= more:
+        return f"--close {question.close - more}"
+    if question.changes:
+        return f"--add {(question.add or 0) + more}"
+    return f"-k {least_k}"
+
+
+def _least_trip(problem: Problem) -> float:
+    from faircenters.exact.cover import least_trip
+
+    return least_trip(replace(problem, distances=replace(problem.distances, max_trip=math.inf)))
