@@ -1,15 +1,24 @@
 """Register the commands, and turn bad input into a message and exit status 2."""
 
+import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import faircenters
+from faircenters.cli.demo import demo
+from faircenters.cli.evaluate import evaluate
+from faircenters.cli.options import flattened
+from faircenters.cli.solve import solve
+from faircenters.cli.sweep import sweep
 from faircenters.cli.terminal import complain
+from faircenters.cli.tradeoff import tradeoff
 from faircenters.model.errors import InputError
 
 BAD_INPUT = 2
+COMMANDS: list[Callable[..., None]] = [demo, solve, evaluate, sweep, tradeoff]
 
 app = typer.Typer(
     help="Choose centers so that the worst-off group is served as well as possible.",
@@ -18,6 +27,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+for command in COMMANDS:
+    app.command()(flattened(command))
 
 
 def _print_version(asked: bool) -> None:
@@ -38,6 +49,8 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and exit with its status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit a legacy console's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="faircenters")
     except InputError as error:

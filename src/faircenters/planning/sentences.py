@@ -41,11 +41,14 @@ def summary(result: Result) -> Summary:
     """
     comparison = comparison_of(result)
     action = _action(comparison)
-    if isinstance(result, Sweep):
-        action = f"{_sweep_finding(result)} {action}"
-    if isinstance(result, Tradeoff):
-        action = f"{_tradeoff_finding(result)} {action}"
+    if not isinstance(result, Comparison):
+        action = f"{finding(result)} {action}"
     return Summary(action, effect_sentence(comparison), proof_sentence(comparison))
+
+
+def finding(result: Sweep | Tradeoff) -> str:
+    """Return what a series of plans shows."""
+    return _sweep_finding(result) if isinstance(result, Sweep) else _tradeoff_finding(result)
 
 
 def _action(comparison: Comparison) -> str:

@@ -1,0 +1,86 @@
+"""``faircenters evaluate``."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from faircenters.cli.answer import check_output, deliver
+from faircenters.cli.options import PLAN, Measure, Output, option
+from faircenters.cli.reading import Many, Reading
+from faircenters.cli.terminal import note
+from faircenters.model.errors import InputError
+
+if TYPE_CHECKING:
+    from faircenters.readers import Study
+
+
+def evaluate(
+    reading: Reading,
+    measure: Measure,
+    output: Output,
+    plan: Annotated[
+        Many, option(PLAN, "FILE", "A plan: a table of site ids, or saved JSON. May be repeated.")
+    ] = None,
+    centers: Annotated[
+        Many, option(PLAN, "ID,…", "A plan, as its sites' ids. May be repeated.")
+    ] = None,
+) -> None:
+    """Score given plans side by side, and against today's network."""
+    from faircenters import planning
+
+    files, lists = list(dict.fromkeys(plan or ())), centers or []
+    inputs = [*reading.files(), *files]
+    check_output(output, inputs)
+    study = reading.study()
+    plans = {name: _read(file, study, reading) for name, file in _named(files)}
+    for number, text in enumerate(lists, len(plans) + 1):
+        plans[f"Plan {number}"] = list(_split(text, set(study.site_ids)))
+    deliver(planning.evaluate(study, plans, **vars(measure)), output, inputs)
+
+
+def _named(files: list[str]) -> Iterable[tuple[str, str]]:
+    """Name plans by their files' names, or by their paths where those are the same."""
+    names = [Path(file).name for file in files]
+    return zip(names if len(set(names)) == len(names) else files, files, strict=True)
+
+
+def _read(file: str, study: "Study", reading: Reading) -> list[str]:
+    """Return the column that holds the most site ids. `planning` names any that are unknown."""
+    from faircenters.readers import read_table
+    from faircenters.report.plan_file import read_plan
+
+    if file.lower().endswith(".json"):
+        return list(read_plan(Path(file))["centers"])
+    table, known = read_table(file, encoding=reading.encoding), set(study.site_ids)
+    if known.intersection(table.columns):
+        table = table.with_header_as_row()
+    hits = {name: len(known.intersection(table.text(name))) for name in table.columns}
+    if not (most := max(hits.values(), default=0)):
+        raise InputError(
+            f'No column of {file} holds site ids such as "{study.site_ids[0]}". '
+            "List the plan's sites by id, one to a row."
+        )
+    best = [name for name in hits if hits[name] == most]
+    named = [name for name in best if "id" in name.lower()]
+    if len({tuple(table.text(name)) for name in named or best}) > 1:
+        raise InputError(
+            f"Columns {' and '.join(named or best)} of {file} could each hold the plan's site ids. "
+            "Keep only one of them."
+        )
+    column = (named or best)[0]
+    note(f'{file}: site ids from column "{column}".')
+    return list(table.text(column))
+
+
+def _split(text: str, known: set[str]) -> Iterator[str]:
+    """Split at commas, other than those within an id."""
+    parts = text.split(",")
+    while parts:
+        length = next((n for n in range(len(parts), 1, -1) if _joined(parts, n) in known), 1)
+        if site_id := _joined(parts, length):
+            yield site_id
+        del parts[:length]
+
+
+def _joined(parts: list[str], length: int) -> str:
+    return ",".join(parts[:length]).strip()
