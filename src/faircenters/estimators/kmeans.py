@@ -7,7 +7,7 @@ import numpy as np
 
 from faircenters.estimators.base import FairClusterer
 from faircenters.estimators.lloyd import fair_lloyd
-from faircenters.estimators.seeding import seeds
+from faircenters.estimators.seeding import Seeding
 from faircenters.model.arrays import Floats, as_floats, as_integer, as_number, refuse
 from faircenters.model.errors import InputError
 from faircenters.rows.blocks import Rows
@@ -74,13 +74,12 @@ class FairKMeans(FairClusterer):
         if as_number(self.tol, "tol") < 0:
             raise InputError(f"tol must be at least 0, not {self.tol:g}.")
         if isinstance(self.init, str) and self.init == "k-means++":
-            starts = seeds(rows, k, self.q, n_init, rng)
+            start = Seeding(k, self.q, n_init, rng).start(rows)
         else:
-            starts = [self._given_start(k)]
-        fits = (fair_lloyd(rows, start, self.q, self.tol, max_iter) for start in starts)
-        best = min(fits, key=lambda fit: fit.objective)
-        self.n_iter_ = best.iterations
-        return best.centers
+            start = self._given_start(k)
+        fit = fair_lloyd(rows, start, self.q, self.tol, max_iter)
+        self.n_iter_ = fit.iterations
+        return fit.centers
 
     def _given_start(self, k: int) -> Floats:
         shape = k, self.n_features_in_

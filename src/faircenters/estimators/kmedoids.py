@@ -88,7 +88,7 @@ class FairKMedoids(FairClusterer):
         if self.metric == "precomputed" and rows.n_rows != self.n_features_in_:
             raise InputError(
                 'With metric="precomputed", X must be a square matrix of distances, but its shape '
-                f"is {(rows.n_rows, self.n_features_in_)}. For other shapes use Problem.from_matrix."
+                f"is {(rows.n_rows, self.n_features_in_)}. Problem.from_matrix takes any."
             )
         if rows.n_rows <= most or self.metric == "precomputed":
             medoids, self.lower_bound_ = self._certified(rows.reduce(inhabited, joined), k, effort)

@@ -23,9 +23,9 @@ class Fit(NamedTuple):
 
 def fair_lloyd(rows: Rows, centers: Floats, q: float, tol: float, max_iter: int) -> Fit:
     """Iterate until an update lowers the objective by at most the share `tol`."""
-    assign, multipliers = tally(rows), None
-    for iteration in range(1, max_iter + 1):
-        moments = assign(centers)
+    assign, multipliers, iteration = tally(rows), None, 0
+    while iteration < max_iter:
+        moments, iteration = assign(centers), iteration + 1
         update = fair_update(moments, q, multipliers)
         before, after = (norm(np.sqrt(part.squares), q) for part in (moments, update))
         multipliers = update.multipliers

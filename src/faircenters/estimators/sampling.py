@@ -2,7 +2,7 @@
 
 Within each group a row's chance follows its sensitivity (Feldman and Langberg, 2011): its share of
 the group's cost under rough centers, plus its share of the group's weight in its rough cluster.
-Every group gets an equal part of the sample, so small groups and outliers are not lost.
+Every group gets a part of the sample whatever its size, so small groups and outliers are not lost.
 """
 
 from collections.abc import Callable
@@ -21,9 +21,18 @@ _ROWS_PER_GROUP = 50  # so many that no group's part of a sample comes out empty
 
 
 def sample(
-    rows: Rows, size: int, k: int, metric: str, p: float, rng: np.random.Generator
+    rows: Rows,
+    size: int,
+    k: int,
+    metric: str,
+    p: float,
+    rng: np.random.Generator,
+    focus: Floats | None = None,
 ) -> LocalRows:
-    """Return about `size` weighted rows, or all of them if there are no more than that."""
+    """Return about `size` weighted rows, or all of them if there are no more than that.
+
+    Half of the sample is shared among the groups in proportion to `focus`, where that is given.
+    """
     least = _ROWS_PER_GROUP * len(rows.group_names)
     size = max(size, least, 10 * k)
     if rows.n_rows <= size:
@@ -33,7 +42,9 @@ def sample(
     reach = nearest(pilot.X, rough, metric)[1].max() or 1.0
     measure = partial(_measure, rough, metric, p, reach)
     sums = rows.reduce(partial(_cell_sums, measure, len(rough)), total)
-    drawn = _draw(rows, partial(_by_sensitivity, measure, sums), size, rng)
+    parts = np.full(sums.shape[1], 1 / sums.shape[1])
+    parts = parts if focus is None else (parts + focus / focus.sum()) / 2
+    drawn = _draw(rows, partial(_by_sensitivity, measure, sums, parts), size, rng)
     return LocalRows(_calibrated(drawn, measure(drawn)[0], sums[:-1]), rows.group_names)
 
 
@@ -81,13 +92,13 @@ def _by_weight(shares: Floats, block: Block) -> Floats:
     return block.weights @ shares / len(shares)
 
 
-def _by_sensitivity(measure: Measure, sums: Floats, block: Block) -> Floats:
+def _by_sensitivity(measure: Measure, sums: Floats, parts: Floats, block: Block) -> Floats:
     (labels, costs), weights = measure(block), block.weights
-    inverse = np.divide(1, sums, out=np.zeros_like(sums), where=sums > 0)
+    inverse = np.divide(parts, sums, out=np.zeros_like(sums), where=sums > 0)
     per_cell = inverse[:-1] / np.count_nonzero(sums[:-1], axis=0)
     in_cells = weights.data * per_cell.ravel()[_cells(weights, labels)]
     of_weight = csr_array((in_cells, weights.indices, weights.indptr), weights.shape).sum(axis=1)
-    return (of_weight + costs * (weights @ inverse[-1])) / (2 * weights.shape[1])
+    return (of_weight + costs * (weights @ inverse[-1])) / 2
 
 
 def _draw(

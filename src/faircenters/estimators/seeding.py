@@ -1,8 +1,11 @@
 """Find starts for Fair-Lloyd on samples, where trying many is cheap.
 
 Each k-means run gets some regions right and others wrong. The swap search takes the centers of
-all the runs as its sites, and so combines the best of each under the fair objective.
+several runs as its sites, and so combines the best of each under the fair objective. A second
+round does so again on a larger sample, drawn mostly from the groups that proved hardest to serve.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,43 +14,75 @@ from faircenters.estimators.posing import problem_of
 from faircenters.estimators.sampling import merged, sample, spread_centers
 from faircenters.model.arrays import Floats
 from faircenters.rows.blocks import LocalRows, Rows
+from faircenters.rows.nearest import nearest
 from faircenters.search import good_plan
 
-_SEED_ROWS = 3_000
-_SEED_ROWS_PER_CENTER = 150
+_FIRST_ROWS = 2_500
+_FIRST_ROWS_PER_CENTER = 120
+_SECOND_ROUND = 4  # times as many rows
 _REHEARSAL_ROWS = 200_000
+_BREATHS = 3
 _ROUGH = 1e-3, 10  # tolerance and most iterations
 _FINE = 3e-5, 100
 
 
-def seeds(rows: Rows, k: int, q: float, n_init: int, rng: np.random.Generator) -> list[Floats]:
-    """Return the starts that are worth a run on all the rows."""
-    size = max(_SEED_ROWS, _SEED_ROWS_PER_CENTER * k)
-    if (rehearsal := min(rows.n_rows // 10, _REHEARSAL_ROWS)) > 3 * size:
-        # Most iterations then run on a tenth of the rows or fewer.
-        fewer = sample(rows, rehearsal, k, "euclidean", 2, rng)
-        fits = [fair_lloyd(fewer, start, q, *_FINE) for start in seeds(fewer, k, q, n_init, rng)]
-        return [_ranked(fits)[0].centers]
-    few = LocalRows(merged(sample(rows, size, k, "euclidean", 2, rng).whole), rows.group_names)
-    if few.n_rows <= k:
-        return [few.whole.X[np.minimum(np.arange(k), few.n_rows - 1)].astype(np.float64)]
-    return [fit.centers for fit in _ranked(_fits(few, k, q, n_init, rng))[:2]]
+@dataclass
+class Seeding:
+    """The search for a start with k centers."""
+
+    k: int
+    q: float
+    n_init: int
+    rng: np.random.Generator
+
+    def start(self, rows: Rows) -> Floats:
+        size = max(_FIRST_ROWS, _FIRST_ROWS_PER_CENTER * self.k)
+        if (rehearsal := min(rows.n_rows // 10, _REHEARSAL_ROWS)) > 2 * _SECOND_ROUND * size:
+            fewer = sample(rows, rehearsal, self.k, "euclidean", 2, self.rng)
+            return fair_lloyd(fewer, self.start(fewer), self.q, *_FINE).centers
+        few = self._sample(rows, size, None)
+        if few.n_rows <= self.k:
+            return few.whole.X[np.minimum(np.arange(self.k), few.n_rows - 1)]
+        runs = self._runs(few)
+        best = self._combined(few, runs, min(runs, key=_objective))
+
+        more = self._sample(rows, _SECOND_ROUND * size, best.multipliers)
+        best = fair_lloyd(more, best.centers, self.q, *_FINE)
+        for _ in range(_BREATHS):
+            runs.append(self._grown(more, best))
+            best = self._combined(more, runs[-1:], best)
+        return self._combined(more, runs, best).centers
+
+    def _sample(self, rows: Rows, size: int, focus: Floats | None) -> LocalRows:
+        drawn = sample(rows, size, self.k, "euclidean", 2, self.rng, focus)
+        return LocalRows(merged(drawn.whole), rows.group_names)
+
+    def _runs(self, few: LocalRows) -> list[Fit]:
+        """Run from k-means++, drawing most from the groups that earlier runs found hardest."""
+        runs, focus = [], np.ones(len(few.shares)) / len(few.shares)
+        for _ in range(self.n_init):
+            weights = few.whole.weights @ (focus * few.shares)
+            start = spread_centers(few.whole.X, weights, self.k, self.rng)
+            runs.append(fair_lloyd(few, start, self.q, *_ROUGH))
+            focus += runs[-1].multipliers / runs[-1].multipliers.sum()
+        return runs
+
+    def _grown(self, few: LocalRows, fit: Fit) -> Fit:
+        """Add centers where the cost is, for the swap search to drop others."""
+        X, weights = few.whole.X, few.whole.weights @ (fit.multipliers * few.shares)
+        costs = weights * nearest(X, fit.centers)[1] ** 2
+        if not costs.any():
+            return fit
+        added = X[self.rng.choice(len(X), 2 + self.k // 5, p=costs / costs.sum())]
+        return fair_lloyd(few, np.vstack([fit.centers, added]), self.q, *_ROUGH)
+
+    def _combined(self, few: LocalRows, runs: list[Fit], best: Fit) -> Fit:
+        """Choose k among the centers of these runs and refine them, unless `best` is better."""
+        sites = np.vstack([run.centers for run in runs])
+        problem = problem_of(few.whole, sites, self.k, "euclidean", 2, self.q)
+        plan = good_plan(problem, int(self.rng.integers(2**31)))
+        return min(best, fair_lloyd(few, sites[plan.centers], self.q, *_FINE), key=_objective)
 
 
-def _fits(few: LocalRows, k: int, q: float, n_init: int, rng: np.random.Generator) -> list[Fit]:
-    X, runs = few.whole.X, list[Fit]()
-    for _ in range(n_init):
-        # Draw most from the groups that were hardest to serve in the runs so far.
-        focus = np.mean([run.multipliers for run in runs] + [np.ones(len(few.shares))], axis=0)
-        start = spread_centers(X, few.whole.weights @ (focus * few.shares), k, rng)
-        runs.append(fair_lloyd(few, start, q, *_ROUGH))
-    sites = np.vstack([run.centers for run in runs])
-    plan = good_plan(problem_of(few.whole, sites, k, "euclidean", 2, q), int(rng.integers(2**31)))
-    return [
-        fair_lloyd(few, start, q, *_FINE)
-        for start in (sites[plan.centers], _ranked(runs)[0].centers)
-    ]
-
-
-def _ranked(fits: list[Fit]) -> list[Fit]:
-    return sorted(fits, key=lambda fit: fit.objective)
+def _objective(fit: Fit) -> float:
+    return fit.objective
