@@ -37,7 +37,9 @@ def share(text: str | float) -> float:
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
     """Replace each parameter that is a dataclass with that dataclass's fields."""
     own = inspect.signature(command).parameters.values()
-    bundles = {each.name: each.annotation for each in own if is_dataclass(each.annotation)}
+    bundles: dict[str, Any] = {
+        each.name: each.annotation for each in own if is_dataclass(each.annotation)
+    }
     members = {name: inspect.signature(kind).parameters for name, kind in bundles.items()}
 
     @wraps(command)

@@ -166,6 +166,6 @@ class Scorer:
         return table.indices[entries][order], table.data[entries][order]
 
 
-def _head_count(count: float) -> float:
+def _head_count(count: Floats) -> float:
     """Undo the rounding error of going through shares, so that whole counts stay whole."""
     return float(f"{count:.12g}")

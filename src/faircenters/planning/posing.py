@@ -30,6 +30,7 @@ def base_problem(study: Study, question: Question) -> Problem:
 
 def limited(base: Problem, study: Study, question: Question) -> Problem:
     """Add what every plan must meet: its size, the sites it may use, and the longest trip."""
+    k: int | None
     if question.changes:
         k, keep, limits = _change_to_today(study, question)
     else:

@@ -160,5 +160,5 @@ def _frame(
     import pandas as pd
 
     tables = [pd.DataFrame([*each.groups, each.everyone]).set_index("name") for each in outcomes]
-    names = keys or [outcome.name for outcome in outcomes]
+    names: list[int] | list[str] = keys or [outcome.name for outcome in outcomes]
     return pd.concat(tables, keys=names, names=[level, "group"])

@@ -42,7 +42,7 @@ def group_phrase(group: Access) -> str:
 
 def cost_phrase(p: float) -> str:
     """Return what a group's cost is."""
-    return {1: "mean trip", 2: "root mean square trip"}.get(p, f"cost (p = {p:g})")
+    return {1.0: "mean trip", 2.0: "root mean square trip"}.get(p, f"cost (p = {p:g})")
 
 
 def objective_phrase(comparison: Comparison) -> str:
