@@ -92,10 +92,10 @@ def name_column(table: Table, key: Column | None) -> Column | None:
     return next((column for column in named if not looks_numeric(column.text[0])), None)
 
 
-def check_ids(column: Column, flag: str) -> None:
+def check_ids(column: Column, flag: str | None) -> None:
     """Refuse blank, repeated and mangled ids."""
-    ids, other = column.text, f"or name another column with {flag}"
-    column.refuse(ids == "", "is not an id", f"Fill it in or delete the row, {other}.")
+    ids, other = column.text, f", or name another column with {flag}" if flag else ""
+    column.refuse(ids == "", "is not an id", f"Fill it in or delete the row{other}.")
     suspects = np.flatnonzero(matches(column.strings, r"(?i)\de\+\d|total|sum|gesamt"))
     for pattern, cause, remedy in _MANGLED:
         bad = np.zeros(len(ids), dtype=bool)
@@ -105,7 +105,7 @@ def check_ids(column: Column, flag: str) -> None:
         first = locate(ids, ids)
         repeats = first != np.arange(len(ids))
         cause = f"is also the id of {column.origin.row_word} {column.rows[first[repeats.argmax()]]}"
-        column.refuse(repeats, cause, f"Keep one row for each id (--where can pick it), {other}.")
+        column.refuse(repeats, cause, f"Keep one row for each id (--where can pick it){other}.")
 
 
 _MANGLED = (
@@ -175,7 +175,7 @@ class Match:
 
     @property
     def share(self) -> float:
-        """How well the two lists fit, from 0 to 1. Either may hold many ids that the other lacks."""
+        """How well the two lists fit, from 0 to 1. Either may hold many more ids."""
         found = np.count_nonzero(self.nearly >= 0)
         return float(found / len(self.ours) + found / max(len(self.theirs), 1)) / 2
 

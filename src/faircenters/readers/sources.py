@@ -52,9 +52,9 @@ class Sources:
     cost_scale : float
         Multiplies the opening costs.
     existing : str, optional
-        Today's sites: a yes/no column of the sites, or a file.
+        Today's sites: a yes/no column of the sites, ``COL=VALUE``, or a file.
     keep : str, optional
-        A yes/no column of the sites that must be open.
+        The sites that must be open: a yes/no column, or ``COL=VALUE``.
     unit : str, optional
         The name of the distances' unit.
     matrix_ids : tuple of str

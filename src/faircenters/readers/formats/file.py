@@ -126,8 +126,7 @@ class File:
 
     def read(self) -> bytes:
         with self.open() as stream:
-            content = b"".join(self._limited(stream))
-        return content
+            return b"".join(self._limited(stream))
 
     def _limited(self, stream: Any) -> Iterator[bytes]:
         while block := stream.read(1 << 24):

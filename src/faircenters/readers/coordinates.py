@@ -1,0 +1,219 @@
+"""Find where the rows of a side lie: in columns of degrees, planar columns, or shapes."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from faircenters.model.arrays import Bools, Floats, Ints
+from faircenters.model.errors import InputError
+from faircenters.readers import shapes
+from faircenters.readers.column import Column
+from faircenters.readers.log import counted, examples, quoted
+from faircenters.readers.side import Side
+from faircenters.readers.sources import Sources
+from faircenters.readers.study import Rings
+from faircenters.readers.table import Table
+
+_LAT = r"(lat|latitude|latitud|breitengrad|intptlat)\d*"
+_LON = r"(lon|long|lng|longitude|longitud|längengrad|intptlong?)\d*"
+_DEGREES = ((_LAT, _LON), (rf"(.* )?{_LAT}( .*)?", rf"(.* )?{_LON}( .*)?"))
+_PACKED = rf"{_LAT} ?{_LON}"
+_PLANAR = (
+    r"(point |bng )?(x|eastings?)( ?coord\w*)?",
+    r"(point |bng )?(y|northings?)( ?coord\w*)?",
+)
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """A row for each of a side's rows: (lon, lat) if `geographic`, and NaN where unknown."""
+
+    points: Floats
+    geographic: bool
+    columns: tuple[Column, ...]
+    polygons: list[Rings] | None = None
+
+    @property
+    def unknown(self) -> Bools:
+        return ~np.isfinite(self.points).all(axis=1)
+
+    def is_like(self, other: "Coordinates") -> bool:
+        return (self.geographic, self.points.shape[1]) == (other.geographic, other.points.shape[1])
+
+
+def coincide(ours: Coordinates, rows: Ints, theirs: Coordinates, their_rows: Ints) -> Bools:
+    """Mark the pairs that lie within about 100 m, or a thousandth of a planar area's extent."""
+    extent = 1 if ours.geographic else np.ptp(ours.points[~ours.unknown], axis=0).max()
+    return (np.abs(ours.points[rows] - theirs.points[their_rows]) <= 1e-3 * extent).all(axis=1)
+
+
+def required_coordinates(side: Side, sources: Sources) -> Coordinates:
+    """Return the coordinates that give the distances, so that every row must have them."""
+    found = find_coordinates(side, sources)
+    if found is None:
+        raise InputError(
+            f"{side.name} has no coordinates under the usual names; its columns are "
+            f"{examples(side.merged.columns, 12)}. Pass --lat and --lon, or --coords, or --join a "
+            "table that has them, or give the distances with --matrix."
+        )
+    if sources.missing == "drop":
+        side.leave_out(found.unknown, f"no coordinates in {found.columns[0].origin.name}")
+    remedy = "Fill it in, or pass --missing drop to leave such rows out."
+    for column, values in zip(found.columns, found.points.T, strict=False):
+        side.refuse(column, ~np.isfinite(values), "is not a known position", remedy)
+    return found
+
+
+def optional_coordinates(side: Side, sources: Sources) -> Coordinates | None:
+    """Return the coordinates for a map, which a plan from a matrix can do without."""
+    try:
+        found = find_coordinates(side, sources)
+    except InputError as error:
+        if side.kind == "client" and (sources.lat or sources.coords):
+            raise
+        side.log.warn(f"The {side.kind}s are not on the map. {error}")
+        return None
+    if found is not None and (unknown := found.unknown & side.kept).any():
+        side.log.warn(f"Not on the map, for want of coordinates: {side.describe(unknown)}.")
+    return found
+
+
+def find_coordinates(side: Side, sources: Sources) -> Coordinates | None:
+    """Prefer the columns that the user names, then columns of degrees, then shapes, then x, y."""
+    mapped = next((table.geometry for table in side.tables if table.geometry is not None), None)
+    if sources.coords and _has(side, sources.coords):
+        found = _planar(side, side.columns(sources.coords), sources)
+    elif degrees := _degree_columns(side, sources):
+        found = _degrees(side, *degrees)
+    elif mapped is not None:
+        return _from_shapes(side, mapped, sources)
+    elif planar := _pair(side.merged, *_PLANAR):
+        found = _planar(side, planar, sources)
+        if not (found.geographic or sources.unit or sources.matrix or sources.coords):
+            x, y = (quoted(column.header) for column in planar)
+            raise InputError(
+                f"{side.name} does not say what {x} and {y} measure. If they are degrees, pass "
+                f"--lon {x} --lat {y}. If they are planar, pass their --unit, or their --crs."
+            )
+    else:
+        return None
+    if mapped is not None and found.geographic and side.kind == "client" and mapped.origin.crs:
+        crs = shapes.coordinate_system(mapped.origin.crs)
+        return replace(found, polygons=shapes.outlines(shapes.shapes_of(mapped), crs))
+    return found
+
+
+def _has(side: Side, names: tuple[str, ...]) -> bool:
+    """Columns that a flag names must be in the clients. Sites may use the usual names instead."""
+    try:
+        side.columns(names)
+    except InputError:
+        if side.kind == "client":
+            raise
+        return False
+    return True
+
+
+def _pair(table: Table, first: str, second: str) -> list[Column]:
+    found = [table.named(first), table.named(second)]
+    if not all(found):
+        return []
+    for columns in found:
+        if any(not column.cells.equals(columns[0].cells) for column in columns[1:]):
+            raise InputError(
+                f"{table.name} has several columns for one coordinate: "
+                f"{examples(c.header for c in columns)}. Pass --lat and --lon, or --coords."
+            )
+    return [columns[0] for columns in found]
+
+
+def _degree_columns(side: Side, sources: Sources) -> list[Column]:
+    if sources.lat and sources.lon and _has(side, (sources.lat, sources.lon)):
+        lat, lon = side[sources.lat], side[sources.lon]
+        return _unpacked(lat) if lat is lon else [lat, lon]
+    table = side.merged
+    if packed := table.named(_PACKED):
+        return _pair(table, *_DEGREES[0]) or _unpacked(packed[0])
+    return next(filter(None, (_pair(table, *names) for names in _DEGREES)), [])
+
+
+def _unpacked(column: Column) -> list[Column]:
+    """Split cells such as "33.9, -84.1"."""
+    cells = [re.split(r"\s*;\s*|,?\s+|,", cell.strip("()[] ")) for cell in column.text]
+    odd = np.array([len(parts) != 2 for parts in cells]) & (column.text != "")
+    column.refuse(odd, "is not a latitude and a longitude", 'Write it as "33.9, -84.1".')
+    return [replace(column, cells=pa.array([parts[i] for parts in cells])) for i in (0, -1)]
+
+
+def _numbers(side: Side, column: Column, *, small: bool) -> Floats:
+    values = column.parsed(small=small)
+    bad = ~np.isfinite(values) & ~column.says_nothing(np.isnan(values))
+    example = "Write decimal degrees, such as -3.47." if small else "Correct it."
+    side.refuse(column, bad, "is not a coordinate", example)
+    return np.where(np.isin(values, (-999, -9999)) & small, np.nan, values)
+
+
+def _degrees(side: Side, lat: Column, lon: Column) -> Coordinates:
+    north, east = (_numbers(side, column, small=True) for column in (lat, lon))
+    planar = "If these are planar coordinates, pass --coords."
+    flags = f"--lat {quoted(lon.header)} --lon {quoted(lat.header)}"
+    swap = f"Are the columns swapped? If so, pass {flags}."
+    swapped = not (np.abs(east[side.kept]) > 90).any() and not (np.abs(north) > 360).any()
+    cause = "is not a latitude, which lies between -90 and 90"
+    side.refuse(lat, np.abs(north) > 90, cause, swap if swapped else f"Correct it. {planar}")
+    side.refuse(lon, np.abs(east) > 360, "is not a longitude", f"Correct it. {planar}")
+    points = np.column_stack([east, north])
+    at_zero = (points == 0).all(axis=1)
+    if not (np.abs(points[~at_zero]) < 4).all(axis=1).any():  # 0, 0 is where failed geocodes land
+        points[at_zero] = np.nan
+    names = dict.fromkeys(quoted(column.header) for column in (lat, lon))
+    side.log.note(f"{lat.origin.name}: latitude and longitude are in {' and '.join(names)}.")
+    return Coordinates(points, True, (lon, lat))
+
+
+def _planar(side: Side, columns: list[Column], sources: Sources) -> Coordinates:
+    points = np.column_stack([_numbers(side, column, small=False) for column in columns])
+    origin, names = columns[0].origin, examples((column.header for column in columns), 8)
+    if sources.crs and len(columns) == 2:
+        crs = shapes.coordinate_system(sources.crs)
+        if not sources.metric:
+            origin.log.note(f"{origin.name}: {names} were converted from {crs.name} to degrees.")
+            return Coordinates(_on_earth(points, crs, origin.name), True, tuple(columns))
+        if "Mercator" in crs.name and "Transverse" not in crs.name:
+            origin.log.warn(f"{crs.name} stretches distances. Leave out --metric for true ones.")
+    origin.log.note(f"{origin.name}: planar coordinates are in {names}.")
+    return Coordinates(points, False, tuple(columns))
+
+
+def _on_earth(points: Floats, crs: object, name: str) -> Floats:
+    degrees = shapes.in_degrees(points, crs)
+    if (off := (np.abs(degrees) > (360, 90)).any(axis=1)).any():
+        x, y = points[off.argmax()]
+        raise InputError(
+            f"{name} has {counted(int(off.sum()), 'point')}, such as ({x:.10g}, {y:.10g}), outside "
+            "its coordinate system. Pass --crs with the right one, such as EPSG:27700."
+        )
+    return degrees
+
+
+def _from_shapes(side: Side, geometry: Column, sources: Sources) -> Coordinates:
+    origin, found = geometry.origin, shapes.shapes_of(geometry)
+    points = shapes.inner_points(found)
+    crs = shapes.coordinate_system(origin.crs) if origin.crs else None
+    # GeoJSON counts as degrees unless it says otherwise, whatever its numbers are.
+    doubted = crs is None or (crs.is_geographic and (np.abs(points) > (360, 90)).any())
+    if doubted and sources.crs:
+        crs = shapes.coordinate_system(sources.crs)
+    if crs is None and not sources.unit:
+        raise InputError(
+            f"{origin.name} does not state its coordinate system. Pass --crs, such as EPSG:4326 "
+            "for degrees, or the --unit of planar coordinates."
+        )
+    polygons = shapes.outlines(found, crs)
+    what = "a point inside each shape" if polygons else "its points"
+    origin.log.note(f"{origin.name}: used {what}" + (f", in {crs.name}." if crs else "."))
+    points = points if crs is None else _on_earth(points, crs, origin.name)
+    blank = replace(geometry, cells=pa.nulls(len(geometry), pa.string()))
+    return Coordinates(points, crs is not None, (blank, blank), polygons)

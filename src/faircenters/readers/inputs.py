@@ -1,0 +1,113 @@
+"""Open the files that `Sources` names, with its options checked, and keep track of them."""
+
+import math
+import os
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+
+from faircenters.model.errors import InputError, choices
+from faircenters.readers.formats.file import File
+from faircenters.readers.formats.opening import open_table, whole_table
+from faircenters.readers.formats.reader import Reader
+from faircenters.readers.log import Log, quoted
+from faircenters.readers.sources import Sources
+from faircenters.readers.study import InputFile
+from faircenters.readers.table import Table
+
+
+@dataclass(eq=False)
+class Inputs:
+    """The files of one study. Their checksums are computed in the `background`."""
+
+    sources: Sources
+    background: Executor
+    log: Log = field(default_factory=Log)
+    _checksums: list[tuple[str, Future[dict[str, str]]]] = field(default_factory=list)
+    _previews: list[Table] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        _check_options(self.sources)
+        self._header_rows = dict(_header_row(t, self.sources) for t in self.sources.header_row)
+
+    def file(self, name: str, role: str) -> File:
+        file = File.named(name)
+        if file.format:  # refuses a file that is too large before any work is spent on it
+            self._checksums.append((role, self.background.submit(file.checksums)))
+        return file
+
+    def reader(self, file: File, name: str) -> Reader:
+        sources = self.sources
+        reader = open_table(
+            file, self.log, sources.decimal, sources.encoding, self._header_rows.get(name)
+        )
+        self._previews.append(reader.preview())
+        return reader
+
+    def table(self, name: str, role: str) -> Table:
+        table = whole_table(self.reader(self.file(name, role), name))
+        self._previews[-1] = table
+        return table
+
+    def check_conditions(self) -> None:
+        """Refuse a --where whose column is in none of the files opened so far."""
+        for text in self.sources.where:
+            if not any(table.conditions([text]) for table in self._previews):
+                name = text.partition("=")[0]
+                known = dict.fromkeys(h for table in self._previews for h in table.columns)
+                raise InputError(
+                    f"--where: no file has a column {quoted(name)}. {choices(name, known)}"
+                )
+
+    def files(self) -> tuple[InputFile, ...]:
+        return tuple(
+            InputFile(role, path, checksum)
+            for role, checksums in self._checksums
+            for path, checksum in checksums.result().items()
+        )
+
+
+def as_distance(text: str | float, flag: str) -> float:
+    """Read a flag's value as a number that is finite and not negative."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise InputError(f"{flag} takes a number that is 0 or more, not {quoted(text)}.")
+    return value
+
+
+def _header_row(text: str | int, sources: Sources) -> tuple[str, int]:
+    name, _, row = str(text).rpartition("=")
+    if not row.isdecimal() or not int(row):
+        raise InputError(f"--header-row takes N or FILE=N, from 1 up, not {quoted(text)}.")
+    given = [sources.clients, sources.sites, sources.matrix, sources.existing, *sources.join]
+    files = [file for file in given if file]
+    for file in files:
+        if name in ("", file, os.path.basename(file)):
+            return file, int(row)
+    raise InputError(f"--header-row: {quoted(name)} is not an input. {choices(name, files)}")
+
+
+def _check_options(sources: Sources) -> None:
+    for flag, value, known in (
+        ("--missing", sources.missing, ("drop", "fill")),
+        ("--metric", sources.metric, ("euclidean", "manhattan")),
+    ):
+        if value is not None and value not in known:
+            raise InputError(f"{flag} takes {' or '.join(known)}, not {quoted(value)}.")
+    if sources.unreachable not in (None, "drop"):
+        as_distance(str(sources.unreachable), '--unreachable, unless it is "drop",')
+    as_distance(sources.self_distance or 0, "--self-distance")
+    as_distance(sources.cost_scale, "--cost-scale")
+    if sources.cost_scale != 1 and not sources.opening_cost:
+        raise InputError("--cost-scale multiplies the opening costs, so it needs --opening-cost.")
+    if (sources.lat is None) != (sources.lon is None):
+        raise InputError("Pass --lat and --lon together.")
+    if sources.lat and sources.coords:
+        raise InputError("Pass either --lat and --lon, or --coords, but not both.")
+    if sources.percentages and not sources.population:
+        raise InputError("--percentages needs --population, the column that they are shares of.")
+    for name in ("matrix_ids", "matrix_value", "no_route", "by_order", "self_distance"):
+        if sources.matrix is None and name in sources.to_json():
+            raise InputError(f"--{name.replace('_', '-')} describes a matrix: pass --matrix too.")

@@ -1,0 +1,132 @@
+"""From the files that `Sources` names to a `Study`."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from faircenters.readers.ids import key_columns
+from faircenters.readers.inputs import Inputs
+from faircenters.readers.links import Unmatched, join, join_link, no_link
+from faircenters.readers.measuring import by_coordinates, by_matrix
+from faircenters.readers.people import read_people
+from faircenters.readers.side import Side
+from faircenters.readers.sites import opening_costs
+from faircenters.readers.sources import Sources
+from faircenters.readers.study import Study
+from faircenters.readers.table import Table
+from faircenters.readers.today import (
+    existing_and_kept,
+    further_ids,
+    todays_file,
+)
+from faircenters.readers.travel.cells import Travel
+from faircenters.readers.travel.opening import open_matrix
+
+
+def load(sources: Sources) -> Study:
+    """Read the files of a study, and match them by id.
+
+    Parameters
+    ----------
+    sources : Sources
+        The files, and how to read them.
+
+    Returns
+    -------
+    Study
+        Arrays with ids. Show its `notes` and `warnings` to whoever supplied the files.
+
+    Raises
+    ------
+    InputError
+        If a file is unusable or ambiguous. The message names the place, the cause and a remedy.
+    """
+    with ThreadPoolExecutor(1) as background:
+        return _load(Inputs(sources, background))
+
+
+def _load(inputs: Inputs) -> Study:
+    sources = inputs.sources
+    clients, sites, travel, unmatched = _sides(inputs)
+    listed = todays_file(inputs, sites or clients)
+    inputs.check_conditions()
+    people = read_people(clients, sources)
+    for link, lost in unmatched:
+        if lost.any() and not sources.drop_unmatched:
+            raise link.refusal(lost)
+    if travel is None:
+        sites, fields, today = by_coordinates(clients, sites, listed, sources)
+    else:
+        sites, fields, today = by_matrix(travel, clients, sites, listed, sources)
+    people = people.among(clients.kept)
+    existing, kept = existing_and_kept(sites, today, sources)
+    costs = opening_costs(sites, listed, list(people.groups), sources)
+    excluded = [
+        entry for side in filter(None, (clients, sites, listed)) for entry in side.excluded()
+    ]
+    more_ids = [] if listed is None else further_ids(sites, listed)
+    return Study(
+        client_ids=tuple(clients.ids[clients.kept]),
+        site_ids=(*sites.ids[sites.kept], *more_ids),
+        client_names=_names([clients]),
+        site_names=_names([sites] if listed is None else [sites, listed]),
+        population=people.population,
+        groups=people.groups,
+        report_groups=people.report_groups,
+        opening_costs=costs,
+        existing=existing,
+        kept=kept,
+        notes=tuple(inputs.log.notes),
+        warnings=tuple(inputs.log.warnings),
+        excluded=tuple(excluded),
+        files=inputs.files(),
+        sources=sources,
+        **fields,
+    )
+
+
+def _sides(inputs: Inputs) -> tuple[Side, Side | None, Travel | None, list[Unmatched]]:
+    """Read the tables and the matrix, and join. The sites are None if they are the clients."""
+    sources = inputs.sources
+    clients = Side.of("client", inputs.table(sources.clients, "clients"), sources.where, sources.id)
+    sides = [clients]
+    if sources.sites:
+        table = inputs.table(sources.sites, "sites")
+        sides.append(Side.of("site", table, sources.where, sources.site_id))
+    for side in sides:
+        side.check_ids()
+    unmatched: list[Unmatched] = []
+    waiting = _join(
+        sides, [inputs.table(name, "join") for name in sources.join], unmatched, sources
+    )
+    travel = None if sources.matrix is None else open_matrix(inputs, sources.matrix, sides)
+    if travel is not None and not sources.sites and not _is_square(travel):
+        sides.append(Side.of_ids("site", travel.sites.text, travel.origin))
+        waiting = _join(sides, waiting, unmatched, sources)
+    for table in waiting:
+        raise no_link(clients, table.name, key_columns(table))
+    return clients, sides[1] if len(sides) > 1 else None, travel, unmatched
+
+
+def _join(
+    sides: list[Side], tables: list[Table], unmatched: list[Unmatched], sources: Sources
+) -> list[Table]:
+    """Join what can be joined, in any order, since one table may supply the ids for another."""
+    for table in tables:
+        if (link := join_link(sides, table, sources.pad_ids)) is not None:
+            unmatched.append(join(link, table, sources))
+            return _join(sides, [t for t in tables if t is not table], unmatched, sources)
+    return tables
+
+
+def _is_square(travel: Travel) -> bool:
+    return set(travel.clients.text) == set(travel.sites.text)
+
+
+def _names(sides: Sequence[Side]) -> tuple[str, ...] | None:
+    """Return the names of the kept rows. Where only some sides have names, ids stand in."""
+    found = [(side, side.names) for side in sides if side.kept.any()]
+    if all(names is None for _, names in found):
+        return None
+    return tuple(
+        name for side, names in found for name in (side.ids if names is None else names)[side.kept]
+    )
