@@ -9,7 +9,7 @@ from faircenters.planning.scoring import evaluate
 from faircenters.planning.sentences import summary
 from faircenters.planning.sweeping import sweep
 from faircenters.planning.trading import tradeoff
-from faircenters.readers import Sources, Study
+from faircenters.readers import Sources, Study, load
 
 __all__ = [
     "Access",
@@ -22,6 +22,7 @@ __all__ = [
     "Tradeoff",
     "compare",
     "evaluate",
+    "load",
     "summary",
     "sweep",
     "to_json",
