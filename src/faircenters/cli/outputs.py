@@ -24,12 +24,14 @@ def write(result: "Result", directory: Path, inputs: Iterable[str | Path] = ()) 
     """Write all the files or none. `inputs` are files that were read beside the study's."""
     from faircenters.planning.results import comparison_of
     from faircenters.readers.writing import write_files
+    from faircenters.report.page import report_html
     from faircenters.report.plan_file import plan_text
     from faircenters.report.tables import table_files
 
     command = ["faircenters", *sys.argv[1:]]
     files = table_files(result) | {
         _PLAN: plan_text(result, directory, command),
+        _REPORT: report_html(result, command),
     }
     read = [*inputs, *(file.path for file in comparison_of(result).study.files)]
     write_files(directory, files, read)

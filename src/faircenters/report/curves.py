@@ -1,0 +1,82 @@
+"""The numbers behind the report's line charts."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from faircenters.model.arrays import Floats
+from faircenters.planning.outcome import Outcome
+from faircenters.planning.payload import Json
+from faircenters.planning.results import Comparison, Sweep, Tradeoff
+from faircenters.report import scales
+from faircenters.report.roster import accesses, head_counts, worst_first
+
+_MOST_PANELS = 12
+
+
+def reach_curves(comparison: Comparison) -> Json:
+    """Return each group's share within each of many round distances, under each plan."""
+    outcomes, subject = comparison.outcomes, comparison.outcomes[0]
+    groups = worst_first(subject)[: _MOST_PANELS - 1] if len(subject.groups) > 1 else []
+    groups.append(len(subject.groups))
+    counts, names = head_counts(comparison.study), [group.name for group in accesses(subject)]
+    shown = [accesses(outcome)[at] for outcome in outcomes for at in groups]
+    longest = _largest([each.plan.distances[counts[at] > 0] for each in outcomes for at in groups])
+    usual = min(longest, 1.25 * _largest([np.array([group.p90 for group in shown])]) or longest)
+    start = comparison.question.within
+    if start is None:
+        start = scales.breaks(np.array([subject.everyone.mean, subject.worst.mean]), [0.5])[0]
+    near, far = scales.ticks(usual, 200), scales.ticks(longest, 60)
+    distances = sorted({*near, *(step for step in far if step > near[-1]), start})
+    shares = [
+        _shares(each.plan.distances, [counts[at] for at in groups], distances) for each in outcomes
+    ]
+    return {
+        "distances": distances,
+        "start": distances.index(start),
+        "usual": near[-1],
+        "groups": [
+            {"name": names[at], "shares": [plan[panel] for plan in shares]}
+            for panel, at in enumerate(groups)
+        ],
+    }
+
+
+def sweep_curves(sweep: Sweep) -> Json:
+    """Return the costs of the worst-off groups and of everyone against k."""
+    steps = list(sweep.steps.values())
+    lines = [_line(steps, len(steps[0].groups), scales.GRAY, "dash")]
+    if len(steps[0].groups) > 1:
+        colored = zip(worst_first(steps[-1]), scales.LINE_COLORS, strict=False)
+        lines[:0] = [_line(steps, at, color, "solid") for at, color in colored]
+    return {"k": list(sweep.steps), "target": sweep.target, "lines": lines}
+
+
+def tradeoff_curve(tradeoff: Tradeoff) -> Json:
+    plans = [outcome.plan for outcome in tradeoff.plans]
+    return {
+        "names": [outcome.name for outcome in tradeoff.plans],
+        "overall": [plan.overall for plan in plans],
+        "objective": [plan.objective for plan in plans],
+    }
+
+
+def _line(steps: Sequence[Outcome], group: int, color: str, dash: str) -> Json:
+    costs = [accesses(step)[group].cost for step in steps]
+    return {
+        "name": accesses(steps[0])[group].name,
+        "costs": [cost if math.isfinite(cost) else None for cost in costs],
+        "color": color,
+        "dash": dash,
+    }
+
+
+def _largest(arrays: Sequence[Floats]) -> float:
+    return max(float(values.max(initial=0, where=np.isfinite(values))) for values in arrays)
+
+
+def _shares(trips: Floats, groups: Sequence[Floats], distances: list[float]) -> list[list[float]]:
+    first_within = np.searchsorted(distances, trips)
+    totals = (np.bincount(first_within, people, len(distances) + 1).cumsum() for people in groups)
+    return [(total[:-1] / total[-1]).round(6).tolist() for total in totals]
