@@ -20,8 +20,7 @@ Projection = Callable[[Floats], Floats]
 def projection(lon_lat: Floats) -> Projection:
     """Return the map from rows of (lon, lat) to km that suits these points."""
     points = _on_sphere(lon_lat[np.isfinite(lon_lat).all(axis=1)])
-    x, y, z = points.mean(axis=0)
-    lon, lat = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    lon, lat = np.radians(degrees(points.mean(axis=0, keepdims=True))[0])
     east = np.array([-np.sin(lon), np.cos(lon), 0])
     up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     if (points @ up).min() < -0.5:  # the whole world, whose far side would be smeared round the rim
@@ -33,6 +32,12 @@ def projection(lon_lat: Floats) -> Projection:
         return EARTH_RADIUS_KM * turned[:, :2] * np.sqrt(2 / (1 + turned[:, 2:]))
 
     return equal_area
+
+
+def degrees(unit_vectors: Floats) -> Floats:
+    """Return rows of (lon, lat)."""
+    x, y, z = unit_vectors.T
+    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
 
 
 def _world(lon_lat: Floats) -> Floats:

@@ -24,7 +24,7 @@ def headline(comparison: Comparison) -> str:
     if baseline is None or math.isclose(before := baseline.plan.objective, after):
         return f"{measure} is {cost_text(after, unit)}"
     if math.isinf(before):
-        return f"Everyone now has a route, and {objective_phrase(comparison)} is {cost_text(after, unit)}"
+        return f"{measure} is {cost_text(after, unit)}, and everyone has a route"
     return f"{measure} {'falls' if after < before else 'rises'} {move_text(before, after, unit)}"
 
 

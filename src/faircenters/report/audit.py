@@ -1,0 +1,130 @@
+"""Check a plan.json against its inputs, trusting none of its figures and solving nothing."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from faircenters.bounds.verification import verify
+from faircenters.model.errors import InputError, some
+from faircenters.model.plan import evaluate, is_feasible
+from faircenters.model.problem import Problem, average_problem
+from faircenters.model.solution import relative_gap, solution_of
+from faircenters.planning.figures import count_text
+from faircenters.planning.outcome import Outcome, Scorer
+from faircenters.planning.payload import Json
+from faircenters.planning.posing import base_problem, limited, pose
+from faircenters.readers import Study, load
+from faircenters.report.plan_file import certificate_of, question_of, read_plan
+from faircenters.report.relocation import relocated
+
+_CLOSE = 1e-9
+_STATISTICS = ("size", "cost", "mean", "median", "p90", "maximum", "within", "unreached")
+
+
+class Check(NamedTuple):
+    """One finding. `passed` is None for a claim that cannot be checked."""
+
+    name: str
+    passed: bool | None
+    message: str
+
+
+def audit(path: Path, inputs: Path | None = None) -> list[Check]:
+    """Return the findings about the files, the costs, the conditions and the lower bounds."""
+    stored = read_plan(path)
+    if "format_version" not in stored or not stored.get("sources"):
+        raise InputError(f"{path} does not name its inputs. Use the plan.json that --out wrote.")
+    try:
+        sources, paths = relocated(stored, path, inputs)
+        study = load(sources)
+        return [*_files(stored, study, paths), *_plans(stored, study)]
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{path} is damaged ({type(error).__name__}: {error}). Write it again with --out."
+        ) from None
+
+
+def _files(stored: Json, study: Study, paths: dict[str, str]) -> Iterator[Check]:
+    recorded = {paths[file["path"]]: file["sha256"] for file in stored["inputs"]}
+    for path, checksum in {file.path: file.sha256 for file in study.files}.items():
+        same = recorded.get(path) == checksum
+        yield Check("input", same, f"{path} {'is unchanged' if same else 'has changed'}.")
+
+
+def _plans(stored: Json, study: Study) -> Iterator[Check]:
+    index = {site_id: site for site, site_id in enumerate(study.site_ids)}
+    plans = dict(_every_plan(stored))
+    if unknown := sorted({id_ for plan in plans.values() for id_ in plan["centers"]} - set(index)):
+        yield Check("centers", False, f"The inputs have no site {some(unknown)}.")
+        return
+    question = question_of(stored)
+    base = base_problem(study, question)
+    scorer = Scorer(study, base, question.within, None)
+    outcomes = {
+        name: scorer.outcome(name, [index[site_id] for site_id in plan["centers"]])
+        for name, plan in plans.items()
+    }
+    wrong = [text for name in plans for text in _differences(plans[name], outcomes[name])]
+    agree = f"The costs of {count_text(len(plans), 'plan')} follow from the inputs."
+    yield Check("costs", not wrong, f"{some(wrong, 3)}." if wrong else agree)
+    if "best_average" not in stored:  # the plans were given, not solved for
+        return
+    fair = pose(study, question, stored["best_overall"])
+    yield _conditions(fair, outcomes, stored)
+    yield _bound("fair", fair, outcomes["the plan"], stored, stored)
+    average = average_problem(limited(base, study, question))
+    yield _bound("best_average", average, outcomes["best_average"], stored["best_average"], stored)
+    if others := [key for key in ("sweep", "tradeoff", "overall_lower_bound") if stored.get(key)]:
+        yield Check("other bounds", None, f'Those under "{others[0]}" have no stored certificate.')
+
+
+def _every_plan(stored: Json) -> Iterator[tuple[str, Json]]:
+    yield "the plan", stored
+    yield from ((key, stored[key]) for key in ("best_average", "today", "fairest") if key in stored)
+    for key in ("plans", "alternatives", "sweep", "tradeoff"):
+        yield from ((f"{key}[{at}]", plan) for at, plan in enumerate(stored.get(key, ())))
+
+
+def _differences(claimed: Json, outcome: Outcome) -> Iterator[str]:
+    plan, groups = outcome.plan, claimed["groups"] | claimed["report_groups"]
+    figures = {key: (claimed[key], getattr(plan, key)) for key in ("objective", "overall")}
+    for name, cost in zip(plan.group_names, plan.group_costs, strict=True):
+        figures[f"the cost of {name}"] = claimed["group_costs"].get(name, math.nan), cost
+    tables = [(groups.get(group.name, {}), group) for group in outcome.groups]
+    for table, group in [*tables, (claimed["everyone"], outcome.everyone)]:
+        for key in _STATISTICS:
+            figures[f"the {key} of {group.name}"] = table.get(key, math.nan), getattr(group, key)
+    for what, (stated, actual) in figures.items():
+        if not _agree(stated, actual):
+            yield f"in {outcome.name}, {what} is {actual}, not {stated}"
+
+
+def _agree(stated: Any, actual: float | None) -> bool:
+    if actual is None or math.isinf(actual):
+        return stated is None
+    return stated is not None and math.isclose(stated, actual, rel_tol=_CLOSE, abs_tol=1e-300)
+
+
+def _conditions(problem: Problem, outcomes: dict[str, Outcome], stored: Json) -> Check:
+    plan = evaluate(problem, outcomes["the plan"].plan.centers)
+    met = is_feasible(problem, plan)
+    if (slack := stored["question"]["slack"]) is not None:
+        met &= plan.objective <= (1 + slack + _CLOSE) * outcomes["fairest"].plan.objective
+    verdict = "meets" if met else "does not meet"
+    return Check("conditions", met, f"The plan {verdict} the conditions that it was solved under.")
+
+
+def _bound(key: str, problem: Problem, outcome: Outcome, claimed: Json, stored: Json) -> Check:
+    name, bound = f"{key.replace('_', '-')} bound", claimed["lower_bound"]
+    if bound is None:
+        return Check(name, None, "The method claimed no lower bound.")
+    plan = evaluate(problem, outcome.plan.centers)
+    if abs(claimed["gap"] - (relative_gap(plan.objective, bound) or 0)) > _CLOSE:
+        return Check(name, False, "The gap does not follow from the plan and its lower bound.")
+    claim = solution_of(plan, status=claimed["status"], method="", seconds=0, lower_bound=bound)
+    verdict = verify(problem, replace(claim, certificate=certificate_of(stored, key)))
+    return Check(name, verdict.valid, verdict.message)
