@@ -29,7 +29,10 @@ def __getattr__(name: str) -> Any:
     if name in _PACKAGES:
         return import_module(f"{__name__}.{name}")
     if name == "__version__":
-        return import_module("importlib.metadata").version(__name__)
+        try:
+            return import_module("importlib.metadata").version(__name__)
+        except ModuleNotFoundError:  # run from a source tree that is not installed
+            return "unknown"
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

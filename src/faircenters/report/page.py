@@ -6,13 +6,13 @@ import json
 import shlex
 from collections.abc import Sequence
 from importlib import resources
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
 
+import faircenters
 from faircenters.planning import figures, terms
 from faircenters.planning.advice import cautions, remarks
 from faircenters.planning.payload import Json
@@ -92,7 +92,7 @@ def report_html(result: Result, command: Sequence[str] = ()) -> str:
         trip=terms.cost_phrase(comparison.problem.p),
         objective=terms.objective_phrase(comparison),
         command=shlex.join(command),
-        version=version("faircenters"),
+        version=faircenters.__version__,
         style=_asset("faircenters.report", "templates/report.css"),
         script="\n".join(_asset("faircenters.report", f"scripts/{name}.js") for name in _SCRIPTS),
         plotly=_asset("plotly", "package_data/plotly.min.js"),

@@ -5,12 +5,12 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import faircenters
 from faircenters.model.errors import InputError
 from faircenters.model.solution import Certificate
 from faircenters.planning.payload import Json, to_json
@@ -28,7 +28,7 @@ def plan_text(result: Result, directory: PathLike, command: Sequence[str]) -> st
     solved = {"fair": comparison.fair, "best_average": comparison.best_average}
     stored = {
         "format_version": FORMAT_VERSION,
-        "faircenters_version": version("faircenters"),
+        "faircenters_version": faircenters.__version__,
         "command": list(command),
         "working_directory": _way_back(directory),
         "inputs": [file._asdict() for file in study.files],
