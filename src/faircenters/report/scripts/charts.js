@@ -57,7 +57,7 @@ async function drawReach({ reach, plans, unit }) {
       line: { color, dash, width: plan ? 2 : 2.5 },
     }));
     await drawChart(chart, traces.reverse(), {
-      xaxis: { range: range(), nticks: 7 },
+      xaxis: { range: range(), nticks: chart.clientWidth < 220 ? 4 : 7 },
       yaxis: { range: [0, 1.02], dtick: 0.25, tickformat: ".0%", hoverformat: ".1%" },
       shapes: shapes(),
     });

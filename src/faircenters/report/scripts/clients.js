@@ -21,11 +21,11 @@ class ClientLayer {
     this.most = group.people[this.peopled[0]] ?? 0;
   }
 
-  /** Circles cover about a tenth of the map, and grow more slowly than it when it is zoomed. */
+  /** Circles cover about a sixth of the map, and grow more slowly than it when it is zoomed. */
   radius(people) {
     const { fit, extent, zoom } = this.view;
     const room = fit ** 2 * Math.max(extent[0] * extent[1], 0.3 * largest(extent) ** 2);
-    const perPerson = Math.min((0.04 * room) / this.total, room / 300 / this.most);
+    const perPerson = Math.min((0.055 * room) / this.total, room / 300 / this.most);
     return Math.sqrt(people * perPerson) * Math.min(zoom ** 0.45, 6);
   }
 
@@ -66,7 +66,7 @@ class ClientLayer {
 
   paintCircles(pen) {
     const size = this.radius(1);
-    const least = this.placed.length > MOST_SPOKES ? 0.6 : 1.6;
+    const least = this.placed.length > MOST_SPOKES ? 0.7 : 1.6;
     Object.assign(pen, { fillStyle: "#d9d6ce", strokeStyle: "#ffffffb0", lineWidth: 0.6 });
     for (const client of this.placed) {
       if (!(this.people[client] > 0)) this.paintCircle(pen, client, least);

@@ -19,7 +19,7 @@ function drawMarkers(overlay, data, view, markers) {
     .filter(({ site }) => data.sites[site].x !== null)
     .map((one) => ({ ...one, left: view.left(data.sites[one.site].x), top: view.top(data.sites[one.site].y) }))
     .filter(({ left, top }) => view.shows(left, top));
-  const size = Math.max(0.4, Math.min(1, Math.sqrt((view.width * view.height) / shown.length) / 110));
+  const size = Math.max(0.4, Math.min(1, Math.sqrt((view.width * view.height) / shown.length) / 130));
   overlay.setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
   overlay.replaceChildren(
     svg("g", {}, ...shown.toReversed().map((one) => marker(one.status, one.left, one.top, size))),
@@ -34,6 +34,7 @@ function labels(shown, data, view) {
   const changes = shown.filter(({ status }) => status === "new" || status === "closed");
   const named = [shown, changes, []].find((some) => some.length <= MOST_LABELS);
   const taken = named.map(({ left, top }) => [left - 7, top - 7, left + 7, top + 7]);
+  taken.push([view.width - 46, 0, view.width, 110], [0, view.height - 34, 100, view.height]); // the buttons and the scale
   const isFree = ([l, t, r, b]) =>
     view.shows(l, t) && view.shows(r, b) && taken.every((box) => r < box[0] || l > box[2] || b < box[1] || t > box[3]);
   const ruler = Object.assign(document.createElement("canvas").getContext("2d"), {

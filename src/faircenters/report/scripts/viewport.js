@@ -21,9 +21,9 @@ class Viewport {
   measure() {
     const [wide, tall] = this.extent;
     const margin = 34;
-    this.width = this.frame.clientWidth;
+    this.width = Math.max(200, this.frame.clientWidth);
     const natural = ((this.width - 2 * margin) * tall) / wide + 2 * margin;
-    this.height = Math.round(Math.max(320, Math.min(natural, 1.3 * this.width, 660)));
+    this.height = Math.round(Math.max(320, Math.min(natural, 1.3 * this.width, Math.max(640, 0.72 * this.width))));
     this.frame.style.aspectRatio = `${this.width} / ${this.height}`;
     const side = Math.min(margin, this.width / 24);
     this.fit = Math.min((this.width - 2 * side) / wide, (this.height - 2 * margin) / tall);
