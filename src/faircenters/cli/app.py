@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import faircenters
+from faircenters.cli.cluster import cluster
 from faircenters.cli.demo import demo
 from faircenters.cli.evaluate import evaluate
 from faircenters.cli.options import flattened
@@ -18,7 +19,7 @@ from faircenters.cli.tradeoff import tradeoff
 from faircenters.model.errors import InputError
 
 BAD_INPUT = 2
-COMMANDS: list[Callable[..., None]] = [demo, solve, evaluate, sweep, tradeoff]
+COMMANDS: list[Callable[..., None]] = [demo, solve, evaluate, sweep, tradeoff, cluster]
 
 app = typer.Typer(
     help="Choose centers so that the worst-off group is served as well as possible.",
