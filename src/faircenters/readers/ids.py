@@ -5,11 +5,13 @@ census's prefix, the name in "code : name", and the ".0" of a whole number.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from faircenters.model.arrays import Ints
 from faircenters.readers.column import Column, Texts, cleaned
@@ -20,13 +22,18 @@ from faircenters.readers.table import Table, words
 
 SURE, LIKELY, NAME, POSSIBLE, COUNTER = range(5)  # how much a column looks like ids
 
+Form = tuple[tuple[str, str], ...]
+
 _HEADERS = {
     COUNTER: r"|objectid( \d)?|oid|fid|index|unnamed 0|field 1",
     SURE: r"id|geo ?id\d*|fips|geography code|mnemonic|(site|client|area|facility) ?(id|code)",
     LIKELY: r"(.* )?(id|code|fips|geoid\w*|key)( \d+)?|\w+\d\dcd|[lm]?soa\d*|zip|zcta\w*|tract",
     NAME: r"(.* )?name( \d+)?|\w+\d\dnm|namelsad\d*|site|facility|client|geography",
 }
-_DRESSING = re.compile(r"^\d{3}[0-9A-Z]{2,4}US(?=\d)|(?<=\d) : .*$|(?<=\d)\.0$")
+# Ever plainer forms of an id, as patterns and what replaces them.
+_BARE = ((r"^\d{3}[0-9A-Z]{2,4}US(\d)", r"\1"), (r"(\d)( : .*|\.0)$", r"\1"))
+_UNPADDED = (*_BARE, (r"^0*(\d+?)(?:(\.\d*[1-9])0*|\.0*)?$", r"\1\2"))
+_CASELESS = (*_UNPADDED, (r"[^\pL\pN]+", ""))
 _SAMPLE = 1_000
 
 
@@ -120,23 +127,20 @@ _MANGLED = (
 
 def locate(ours: Sequence[str] | Texts, theirs: Sequence[str] | Texts) -> Ints:
     """Return the index of each of our ids among theirs (the first, if repeated), or -1."""
-    index = dict(zip(reversed(theirs), range(len(theirs) - 1, -1, -1), strict=True))
-    index.pop("", None)
-    return np.array([index.get(text, -1) for text in ours], dtype=np.int64)
+    wanted = pa.array(ours, pa.string())
+    found = _first(wanted, pa.array(theirs, pa.string()))
+    return np.where(pc.binary_length(wanted).to_numpy() > 0, found, -1)
 
 
-def bare(text: str) -> str:
-    return _DRESSING.sub("", text)
+def _first(ours: pa.Array, theirs: pa.Array) -> Ints:
+    return pc.index_in(ours, theirs).fill_null(-1).to_numpy().astype(np.int64)
 
 
-def unpadded(text: str) -> str:
-    """Return an id as a spreadsheet leaves it, once it has taken it for a number."""
-    found = re.fullmatch(r"0*(\d+)(?:(\.\d*[1-9])0*|\.0*)?", bare(text))
-    return found[1] + (found[2] or "") if found else bare(text)
-
-
-def _caseless(text: str) -> str:
-    return words(unpadded(text)).replace(" ", "")
+def _plainer(ids: Texts, form: Form) -> pa.Array:
+    cells = pa.array(ids, pa.string())
+    for pattern, replacement in form:
+        cells = pc.replace_substring_regex(cells, pattern, replacement)
+    return pc.utf8_lower(cells) if form is _CASELESS else cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,24 +155,23 @@ class Match:
     def indexes(self) -> Ints:
         """For each of our ids, its index among theirs, or -1."""
         indexes = locate(self.ours, self.theirs)
-        return self._widened(indexes, unpadded if self.pad else bare)
+        return self._widened(indexes, _UNPADDED if self.pad else _BARE)
 
     @cached_property
     def nearly(self) -> Ints:
         """The same, were case, punctuation and zeros ignored. It guides choices and advice."""
-        return self._widened(self.indexes, _caseless)
+        return self._widened(self.indexes, _CASELESS)
 
-    def _widened(self, indexes: Ints, form: Callable[[str], str]) -> Ints:
+    def _widened(self, indexes: Ints, form: Form) -> Ints:
         """Match what is left over on both sides in a plainer form, where that is one to one."""
         lost = np.flatnonzero(indexes < 0)
-        free = np.setdiff1d(np.arange(len(self.theirs)), indexes) if len(lost) else lost
-        if not len(free):
+        free = np.flatnonzero(np.bincount(indexes + 1, minlength=len(self.theirs) + 1)[1:] == 0)
+        if not (len(lost) and len(free)):
             return indexes
-        ours, theirs = list(map(form, self.ours[lost])), list(map(form, self.theirs[free]))
-        found = locate(ours, theirs)
-        once = (
-            np.bincount(locate(theirs, theirs) + 1, minlength=len(free) + 1)[found + 1] == 1
-        ) & (np.bincount(found + 1)[found + 1] == 1)
+        ours, theirs = _plainer(self.ours[lost], form), _plainer(self.theirs[free], form)
+        found = _first(ours, theirs)
+        alone = np.bincount(_first(theirs, theirs), minlength=len(free)) == 1
+        once = alone[found] & (np.bincount(found + 1)[found + 1] == 1) & (self.ours[lost] != "")
         widened = indexes.copy()
         widened[lost] = np.where((found >= 0) & once, free[found], -1)
         return widened
@@ -189,8 +192,7 @@ class Match:
         """Say what would make the unmatched ids match, where that can be told."""
         near = np.flatnonzero((self.indexes < 0) & (self.nearly >= 0))
         if len(near):
-            ours, theirs = self.ours[near[0]], self.theirs[self.nearly[near[0]]]
-            if unpadded(ours) == unpadded(theirs):
+            if Match(self.ours, self.theirs, pad=True).indexes[near[0]] >= 0:
                 return f"One file has lost zeros ({self._pair(near[0])}): pass --pad-ids. "
             return f"Some differ only in spelling ({self._pair(near[0])}): correct them. "
         lost = np.count_nonzero(self.indexes < 0)

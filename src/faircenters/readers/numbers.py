@@ -17,6 +17,7 @@ AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 NO_VALUE = ("", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<Null>", "<NA>")
 
 _SAMPLE = 2_000
+_CHUNK = 1 << 16
 _OTHER_MARK = {".": ",", ",": "."}
 _LOOKS_NUMERIC = re.compile(r"[(+\-−$£€ ]*[.,]?\d[\d.,'’\s]*([eE][+-]?\d+)?[)%$£€\- ]*")
 _REWRITES = (
@@ -77,7 +78,8 @@ def likely_sentinel(values: Floats) -> float | None:
     """Return the largest finite value if it looks like a code for "none", as 9999 does."""
     top = float(values.max(initial=0))
     if not np.isfinite(top):
-        top = float(values.max(initial=0, where=np.isfinite(values)))
+        rows = np.array_split(values, 1 + values.size // _CHUNK)
+        top = max(float(np.where(part < np.inf, part, 0).max(initial=0)) for part in rows)
     if not re.fullmatch(r"9{3,}(\.9+)?|10{6,}|32767|65535|2147483647|.*e\+\d+", f"{top:.15g}"):
         return None
     below = values[values < top]

@@ -46,7 +46,9 @@ class People:
         """Return the people in these rows, and refuse a group that has none."""
         population = self.population[kept]
         if not population.any():
-            raise InputError("Nobody lives at any client. Check --population and --where.")
+            raise InputError(
+                "The population has nobody in it. Check --population, --groups and --where."
+            )
         groups, shown = (
             {name: counts[kept] for name, counts in table.items()}
             for table in (self.groups, self.report_groups)

@@ -8,6 +8,7 @@ import numpy as np
 from faircenters.model.arrays import Bools, Ints
 from faircenters.model.errors import InputError, choices
 from faircenters.readers.coordinates import Coordinates, coincide
+from faircenters.readers.formats.opening import whole_table
 from faircenters.readers.ids import Match, locate
 from faircenters.readers.inputs import Inputs
 from faircenters.readers.links import best_link, side_keys, table_keys
@@ -38,9 +39,11 @@ def todays_file(inputs: Inputs, sites: Side) -> Side | None:
             f"--existing: {quoted(name)} is neither a file nor a column of {sites.name}. "
             f"{choices(name, sites.merged.columns)}"
         )
-    table = inputs.table(name, "existing")
-    if any(np.isin(table.columns[:1], column.text).any() for column in side_keys(sites)):
-        table = table.with_header_as_row()  # a bare list of ids
+    reader = inputs.reader(inputs.file(name, "existing"), name)
+    if any(np.isin(reader.preview().columns[:1], key.text).any() for key in side_keys(sites)):
+        table = reader.whole().with_header_as_row()  # a bare list of ids
+    else:
+        table = whole_table(reader)
     key = sources.site_id if sources.site_id and table.find(sources.site_id) else None
     side = Side.of("site", table, sources.where, key)
     side.required = False

@@ -13,7 +13,7 @@ from faircenters.readers.formats.file import File
 from faircenters.readers.formats.reader import SAMPLE_CELLS, Reader, check_length, typed_table
 from faircenters.readers.table import Table
 
-_PIECE_ROWS = 1 << 20
+_PIECE_ROWS = 1 << 18
 
 
 class Parquet(Reader):

@@ -77,7 +77,9 @@ def distances(column: Column, no_route: Sequence[float]) -> Floats:
     if not pa.types.is_floating(column.cells.type):
         remedy = "Write a number, or leave the cell blank if there is no route."
         column.refuse(blank & ~column.says_nothing(blank), "is not a distance", remedy)
-    values = np.where(blank | np.isin(values, no_route), np.inf, values)
+    for code in no_route:
+        blank |= values == code
+    values = np.where(blank, np.inf, values)
     if (negative := values < 0).any():
         remedy = f'If it means "no route", pass --no-route={values[negative.argmax()]:.15g}.'
         raise column.error(negative, "is a negative distance", remedy)

@@ -24,10 +24,16 @@ from faircenters.readers.travel.headers import LongForm
 Codes = NDArray[np.int32]
 
 
-class _Piece(NamedTuple):
-    """Some rows. Each id is a code into the piece's own list of ids."""
+class _Ids(NamedTuple):
+    """A piece's ids, as a code for each row, and the text of the codes that are `used`."""
 
-    codes: tuple[Codes, Codes]
+    codes: Codes
+    used: Ints
+    texts: pa.Array
+
+
+class _Piece(NamedTuple):
+    ends: tuple[_Ids, _Ids]
     values: Floats
     rows: Ints | range
 
@@ -35,7 +41,7 @@ class _Piece(NamedTuple):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Long(Travel):
     pieces: list[_Piece]
-    on_axes: tuple[list[Ints], list[Ints]]  # for each piece, its own ids' indexes on the axes
+    on_axes: tuple[list[Ints], list[Ints]]  # for each piece, each code's index on the axis
 
     def _lookup(self, first: Ints, second: Ints) -> Floats:
         size = len(first) * len(second)
@@ -55,7 +61,7 @@ class Long(Travel):
         return table[:size].reshape(len(first), len(second))
 
     def _cells(self, index: int, starts: Ints, offsets: Ints, spare: int) -> Ints:
-        first, second = self.pieces[index].codes
+        first, second = (end.codes for end in self.pieces[index].ends)
         cells = starts[self.on_axes[0][index]].take(first)
         cells += offsets[self.on_axes[1][index]].take(second)
         return np.minimum(cells, spare, out=cells)
@@ -64,7 +70,9 @@ class Long(Travel):
         piece = self.pieces[index]
         if (differs := (table[cells] != piece.values) & (cells < len(table) - 1)).any():
             at = int(differs.argmax())
-            a, b = (self.axes[i].text[self.on_axes[i][index][piece.codes[i][at]]] for i in (0, 1))
+            a, b = (
+                self.axes[i].text[self.on_axes[i][index][piece.ends[i].codes[at]]] for i in (0, 1)
+            )
             raise InputError(
                 f"{self.origin.name}, row {piece.rows[at]}: {quoted(a)} to {quoted(b)} is "
                 f"{piece.values[at]:g} here and {table[cells[at]]:g} further down. Keep one row "
@@ -81,7 +89,6 @@ def _places(wanted: Ints, length: int, stride: int, spare: int) -> Ints:
 def long_matrix(reader: Reader, form: LongForm, sides: Sequence[Side], sources: Sources) -> Long:
     preview = reader.preview()
     origin, pieces, count = preview.origin, [], 0
-    lists: tuple[list[pa.Array], list[pa.Array]] = ([], [])
     where = [text for text in sources.where if preview.conditions([text])]
     for whole in reader.pieces(form.keys, form.value):
         _refuse_short_rows(whole)
@@ -91,17 +98,14 @@ def long_matrix(reader: Reader, form: LongForm, sides: Sequence[Side], sources: 
         check_cells(count := count + len(table), origin.name)
         keys = [table[key] for key in form.keys]
         first, second = map(_encoded, keys if len(keys) == 2 else _split(keys[0], sides))
-        lists[0].append(first[1])
-        lists[1].append(second[1])
         values = distances(table[form.value], sources.no_route)
-        pieces.append(_Piece((first[0], second[0]), values, _compact(table.rows)))
-    if not pieces:
-        rule = f" with {', '.join(where)}" if where else ""
-        raise InputError(f"{origin.name} has no rows{rule}. Check the file and any --where.")
+        pieces.append(_Piece((first, second), values, _compact(table.rows)))
     picked = f" with {', '.join(where)}" if where else ""
+    if not pieces:
+        raise InputError(f"{origin.name} has no rows{picked}. Check the file and any --where.")
     origin.log.note(f"{origin.name}: {counted(count, 'pair')}{picked}, in {quoted(form.value)}.")
     (starts, on_first), (ends, on_second) = (
-        _united(found, form.keys[i], origin) for found, i in zip(lists, (0, -1), strict=True)
+        _united([piece.ends[i] for piece in pieces], form.keys[i], origin) for i in (0, -1)
     )
     return Long(
         origin=origin,
@@ -124,31 +128,33 @@ def _compact(rows: Ints) -> Ints | range:
     return range(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
 
 
-def _encoded(column: Column) -> tuple[Codes, pa.Array]:
+def _encoded(column: Column) -> _Ids:
     cells = column.cells
     if cells.null_count or pa.types.is_null(cells.type):
         cells = column.strings
     if not pa.types.is_dictionary(cells.type):
         cells = cells.dictionary_encode()
-    codes, ids = cells.indices.cast(pa.int32()).to_numpy(), as_strings(cells.dictionary)
-    if len(ids) > len(codes) or _is_blank(ids).any():  # rows were dropped, but not their ids
-        column.refuse(_is_blank(ids)[codes], "is not an id", "Fill it in, or delete the row.")
-        used, codes = np.unique(codes, return_inverse=True)
-        return codes.astype(np.int32), ids.take(used)
-    return codes, ids
+    codes, present = (
+        cells.indices.cast(pa.int32()).to_numpy(),
+        np.zeros(len(cells.dictionary), bool),
+    )
+    present[codes] = True  # a dictionary also holds the ids of rows that are gone
+    used = np.flatnonzero(present)
+    texts = as_strings(cells.dictionary.take(used))
+    if (blank := pc.binary_length(pc.ascii_trim_whitespace(texts)).to_numpy() == 0).any():
+        raise column.error(np.isin(codes, used[blank]), "is not an id", "Fill it in.")
+    return _Ids(codes, used, texts)
 
 
-def _is_blank(ids: pa.Array) -> NDArray[np.bool_]:
-    return pc.binary_length(pc.ascii_trim_whitespace(ids)).to_numpy() == 0
-
-
-def _united(lists: list[pa.Array], header: str, origin: Origin) -> tuple[Column, list[Ints]]:
-    """Merge the pieces' lists of ids into one axis, and say where each piece's ids are on it."""
-    spelled = pa.concat_arrays(lists).dictionary_encode()
+def _united(parts: list[_Ids], header: str, origin: Origin) -> tuple[Column, list[Ints]]:
+    """Merge the pieces' ids into one axis, and say where each piece's codes are on it."""
+    spelled = pa.concat_arrays([part.texts for part in parts]).dictionary_encode()
     clean = pa.array(cleaned(spelled.dictionary), pa.string()).dictionary_encode()
     indexes = clean.indices.to_numpy()[spelled.indices.to_numpy()]
-    ends = np.cumsum([len(ids) for ids in lists])[:-1]
-    return axis(f"column {quoted(header)}", clean.dictionary, origin), np.split(indexes, ends)
+    on_axis = [np.zeros(part.used[-1] + 1, dtype=np.int64) for part in parts]
+    for part, places in zip(parts, on_axis, strict=True):
+        places[part.used], indexes = np.split(indexes, [len(part.used)])
+    return axis(f"column {quoted(header)}", clean.dictionary, origin), on_axis
 
 
 def _split(column: Column, sides: Sequence[Side]) -> list[Column]:

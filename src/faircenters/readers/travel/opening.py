@@ -14,7 +14,7 @@ from faircenters.readers.travel.cells import Travel
 from faircenters.readers.travel.headers import long_form
 from faircenters.readers.travel.long import long_matrix
 from faircenters.readers.travel.routers import is_answer, router_matrix
-from faircenters.readers.travel.wide import bare_matrix, wide_matrix
+from faircenters.readers.travel.wide import bare_matrix, needs_order, wide_matrix
 
 
 def open_matrix(inputs: Inputs, name: str, sides: Sequence[Side]) -> Travel:
@@ -25,7 +25,7 @@ def open_matrix(inputs: Inputs, name: str, sides: Sequence[Side]) -> Travel:
     elif inputs.sources.by_order:
         turn = not _fits(travel, sides) and _fits(travel.flip(), sides)
     else:
-        raise _needs_order(travel.origin.name)
+        raise needs_order(travel.origin.name)
     return travel.flip() if turn else travel
 
 
@@ -45,7 +45,7 @@ def _as_written(inputs: Inputs, name: str, sides: Sequence[Side]) -> Travel:
     if sources.by_order:
         return bare_matrix(reader.whole(), sources)
     if bare:
-        raise _needs_order(file.name)
+        raise needs_order(file.name)
     if sources.matrix_value:
         raise InputError(
             f"{file.name} has no two columns of ids to go with {quoted(sources.matrix_value)}. "
@@ -54,20 +54,13 @@ def _as_written(inputs: Inputs, name: str, sides: Sequence[Side]) -> Travel:
     return wide_matrix(whole_table(reader), sides, sources)
 
 
-def _needs_order(name: str) -> InputError:
-    return InputError(
-        f"{name} has no header of ids. If its rows are the clients and its columns the sites, each "
-        "in the order of their table, pass --by-order."
-    )
-
-
 def _better_turned(travel: Travel, sides: Sequence[Side], pad: bool) -> bool:
     def fit(*axes: Column) -> float:
         links = (best_link(side, {ids: 0}, pad) for side, ids in zip(sides, axes, strict=False))
         return sum(link.match.share for link in links if link is not None)
 
-    as_written = fit(travel.clients, travel.sites)
-    return as_written < len(sides) and fit(travel.sites, travel.clients) > as_written + 0.05
+    to_beat = fit(travel.clients, travel.sites) + 0.05
+    return to_beat < len(sides) and fit(travel.sites, travel.clients) > to_beat
 
 
 def _fits(travel: Travel, sides: Sequence[Side]) -> bool:

@@ -33,6 +33,10 @@ def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     key = next(iter(ranks), labels[0]) if link is None else link.theirs
     if others := [column.header for column in labels if column is not key and column.header]:
         table.origin.log.note(f"{table.name}: the columns {examples(others)} hold no distances.")
+    if key.header and key.header in key.text:
+        raise InputError(f"{table.name} has no header. Add one, such as from_id,to_id,distance.")
+    if _is_unlabelled_frame(table) and (link is None or (link.indexes < 0).any()):
+        raise needs_order(table.name)
     try:
         check_ids(key, None)
     except InputError as error:
@@ -52,6 +56,19 @@ def bare_matrix(table: Table, sources: Sources) -> Dense:
         table = table.with_header_as_row()
     labelled = labelled or _describes(table.fields[0])
     return unnamed(_values(table.fields[labelled:] or table.fields, sources), table.origin)
+
+
+def needs_order(name: str) -> InputError:
+    return InputError(
+        f"{name} has no header of ids. If its rows are the clients and its columns the sites, each "
+        "in the order of their table, pass --by-order."
+    )
+
+
+def _is_unlabelled_frame(table: Table) -> bool:
+    """Whether both axes just count from 0, as pandas writes an array."""
+    counts = ["", *map(str, range(len(table.fields) - 1))]
+    return table.columns == counts and _is_count(table.fields[0])
 
 
 def _describes(column: Column) -> bool:
