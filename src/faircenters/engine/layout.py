@@ -57,6 +57,11 @@ class Layout:
         far = 1e30 if dtype == np.float32 else 1e300
         return geometry._replace(scale=min(self.length / unit, far), p=p, far=far)
 
+    def distance_of(self, length: float) -> float:
+        """Convert a stored length."""
+        cosine = self._points is not None and self._points.metric == "cosine"
+        return (length * self.length) ** 2 / 2 if cosine else length * self.length
+
     @cached_property
     def site_order(self) -> Ints:
         """The sites that may open, with neighbors mostly next to each other."""

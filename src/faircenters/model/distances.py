@@ -46,22 +46,28 @@ class Distances(ABC):
 
     def chunks(self, sites: Index = ALL) -> Iterator[tuple[slice, Floats]]:
         """Yield all clients against these sites, a few rows at a time."""
-        width = self.shape[1] if isinstance(sites, slice) else len(sites)
-        step = max(1, _CHUNK // max(width, 1))
-        for start in range(0, self.shape[0], step):
-            rows = slice(start, start + step)
+        for rows in self._few_rows(self.shape[1] if isinstance(sites, slice) else len(sites)):
             yield rows, self.between(rows, sites)
 
     def nearest(self, centers: Ints) -> tuple[Ints, Floats]:
         """Return each client's nearest center (-1 if it reaches none) and the distance to it."""
-        assignment = np.empty(self.shape[0], dtype=np.int64)
-        distances = np.empty(self.shape[0])
-        for rows, table in self.chunks(centers):
-            best = table.argmin(axis=1)
-            assignment[rows] = centers[best]
-            distances[rows] = table[np.arange(len(best)), best]
-        assignment[np.isinf(distances)] = -1
-        return assignment, distances
+        best, distances = np.empty(self.shape[0], dtype=np.int64), np.empty(self.shape[0])
+        for rows in self._few_rows(len(centers)):
+            best[rows], distances[rows] = self._closest(rows, centers)
+        distances[distances > self.max_trip] = np.inf
+        return np.where(distances < np.inf, centers[best], -1), distances
+
+    def _closest(self, clients: slice, centers: Ints) -> tuple[Ints, Floats]:
+        return _row_minima(self._measure(clients, centers))
+
+    def _few_rows(self, width: int) -> Iterator[slice]:
+        step = max(1, _CHUNK // max(width, 1))
+        return (slice(start, start + step) for start in range(0, self.shape[0], step))
+
+
+def _row_minima(table: Floats) -> tuple[Ints, Floats]:
+    best = table.argmin(axis=1)
+    return best, table[np.arange(len(best)), best]
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,10 +132,17 @@ class Points(Distances):
         return len(self.clients), len(self.sites)
 
     def _measure(self, clients: Index, sites: Index) -> Floats:
+        return self.from_straight(self._straight(clients, sites))
+
+    def _straight(self, clients: Index, sites: Index) -> Floats:
         from scipy.spatial.distance import cdist
 
         kind = "cityblock" if self.metric == "manhattan" else "euclidean"
-        return self.from_straight(cdist(self.clients[clients], self.sites[sites], kind))
+        return cdist(self.clients[clients], self.sites[sites], kind)
+
+    def _closest(self, clients: slice, centers: Ints) -> tuple[Ints, Floats]:
+        best, straight = _row_minima(self._straight(clients, centers))
+        return best, self.from_straight(straight)
 
     def from_straight(self, straight: Floats) -> Floats:
         """Convert straight lines between the stored rows to distances."""

@@ -34,3 +34,8 @@ def step(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that only kernels call, and inline it into them."""
     options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
     return cast(Callable[_P, _R], njit(**options)(function))
+
+
+def routine(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile a function that only kernels call, and that is too long to inline."""
+    return cast(Callable[_P, _R], njit(no_cpython_wrapper=True, **_OPTIONS)(function))

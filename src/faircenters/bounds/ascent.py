@@ -1,0 +1,86 @@
+"""Raise the bound of a region in rounds.
+
+A round climbs the smoothed dual on a working set of sites, then prices all sites exactly, which
+gives a valid bound and the next working set. The smoothing shrinks as the rounds stop paying.
+"""
+
+import numpy as np
+
+from faircenters.bounds.region import FREE, Region
+from faircenters.bounds.relaxation import Opening, Point, Pricing, Relaxation
+from faircenters.model.arrays import Ints
+
+FIRST_SOFTNESS = 0.3
+_LEAST_SOFTNESS = 1e-10
+P = dict(steps=30, cells=4, top=2, shrink=3, log=False, miss=0.5, rise=0.1)
+
+
+class Ascent:
+    """`best` is the highest pricing so far, and `opening` the latest fractional plan."""
+
+    opening: Opening
+
+    def __init__(
+        self, relaxation: Relaxation, region: Region, start: Point, softness: float = FIRST_SOFTNESS
+    ) -> None:
+        self.relaxation, self.region, self.softness = relaxation, region, softness
+        self.terms = relaxation.terms(region)
+        self.best = self.latest = relaxation.price(region, self.terms, start)
+        self.rounds, self._idle = 0, 0
+        self._support = np.empty(0, np.int64)
+
+    @property
+    def bound(self) -> float:
+        return self.relaxation.bound_of(self.best.value)
+
+    def stalled(self, patience: int) -> bool:
+        """Whether the last few rounds, with ever less smoothing, came no nearer to the target."""
+        return self._idle >= patience
+
+    def step(self, target: float) -> None:
+        """Do a round toward a value of the dual."""
+        relaxation, working = self.relaxation, self._working_set(self.latest)
+        arguments = self.region, self.terms, self.latest.point, working, self.softness, P["steps"]
+        point, self.opening, rise = relaxation.climb(*arguments)
+        self.latest = latest = relaxation.price(self.region, self.terms, point)
+        self._support = self.opening.sites[self.opening.degrees > 1e-3]
+        self.rounds += 1
+        # The target may be far off for lack of a plan, but the dual's own scale is 1.
+        short = min(target - self.best.value, max(1, self.best.value))
+        gain, missed = latest.value - self.best.value, _missed(latest, working)
+        if P["log"]:
+            print(f"{self.rounds} soft {self.softness:.1e} ws {len(working)} sup {len(self._support)} val {latest.value:.7f} rise {rise:.1e} missed {missed:.1e} work {relaxation.layout.budget.work/1e6:.0f}")
+        if gain > 0:
+            self.best = latest
+        settled = rise + missed < P["rise"] * min(self.softness, short) or self.rounds % 8 == 0
+        if settled:
+            self.softness = max(self.softness / P["shrink"], _LEAST_SOFTNESS)
+        if gain > 0.1 * short:
+            self._idle = 0
+        elif settled and self.softness < max(3 * short, 2 * _LEAST_SOFTNESS):
+            self._idle += 1
+
+    def _working_set(self, pricing: Pricing) -> Ints:
+        """The sites in use, those of most value, and the best of every neighborhood."""
+        layout, size = self.relaxation.layout, self.relaxation.size
+        cells = 40 + P["cells"] * size
+        if len(pricing.free) < 3 * cells:
+            return pricing.free
+        values = np.full(layout.problem.n_sites, -np.inf)
+        values[pricing.free] = pricing.values
+        order = layout.site_order[self.region.states[layout.site_order] == FREE]
+        width = len(order) // cells
+        order = np.pad(order, (0, -len(order) % width), mode="edge").reshape(-1, width)
+        local = order[np.arange(len(order)), values[order].argmax(axis=1)]
+        best = np.argpartition(values, -P["top"] * size)[-P["top"] * size :]
+        sites = np.unique(np.concatenate([self._support, local, best]))
+        return sites[self.region.states[sites] == FREE]
+
+
+def _missed(pricing: Pricing, working: Ints) -> float:
+    """Return how much the sites outside the working set lower the dual."""
+    if len(working) == len(pricing.free) or not pricing.count:
+        return 0.0
+    values = np.maximum(pricing.values, 0)
+    inside = np.sort(values[np.searchsorted(pricing.free, working)])[-pricing.count :]
+    return np.partition(values, -pricing.count)[-pricing.count :].sum() - inside.sum()

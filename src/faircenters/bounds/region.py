@@ -1,0 +1,90 @@
+"""A set of plans, and what its conditions add to the dual."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faircenters.bounds.multipliers import Charges, Terms
+from faircenters.engine.caps import cap_rows
+from faircenters.model.arrays import Floats, Ints
+from faircenters.model.limits import CAP_TOLERANCE
+from faircenters.model.objective import conjugate
+from faircenters.model.problem import Problem
+
+FREE, OPEN, SHUT = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The plans that open and shut sites as `states` says, and have a center in each ball.
+
+    With opening costs and p > 1 the travel cost, in units, lies between `low` and `high`, where
+    a chord bounds it by a linear function of z. They have an entry per group if the costs do.
+    """
+
+    states: NDArray[np.int8]
+    balls: tuple[Ints, ...]
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def whole(cls, problem: Problem) -> "Region":
+        states = np.where(problem.allowed, FREE, SHUT).astype(np.int8)
+        states[problem.keep] = OPEN
+        sides = len(problem.group_names) if has_group_costs(problem) else 1
+        return cls(states, (), np.zeros(sides), np.ones(sides))
+
+    def having(self, state: int) -> Ints:
+        return np.flatnonzero(self.states == state)
+
+    def setting(self, sites: Ints, state: int) -> "Region":
+        states = self.states.copy()
+        states[sites] = state
+        return replace(self, states=states)
+
+    def chords(self, p: float) -> tuple[Floats, Floats]:
+        """Return α and β such that travel ≥ α + β · travel^p between `low` and `high`."""
+        slope = (self.high - self.low) / np.maximum(self.high**p - self.low**p, 1e-30)
+        return self.low - slope * self.low**p, slope
+
+
+def has_group_costs(problem: Problem) -> bool:
+    return problem.opening_costs is not None and problem.opening_costs.ndim == 2
+
+
+def terms_of(problem: Problem, region: Region, unit: float, per_site: float) -> Terms:
+    """`per_site` scales the conditions on sites, so that their multipliers are near 1."""
+    caps, groups = cap_rows(problem, unit, CAP_TOLERANCE), len(problem.group_names)
+    intercepts, slopes = region.chords(problem.p)
+    caps.scales[:groups] = slopes
+    most = [] if problem.limits.max_new is None else [problem.limits.max_new]
+    offsets = np.concatenate([0 * caps.scales, np.negative(most), np.ones(len(region.balls))])
+    offsets[len(caps.scales) :] *= per_site
+    if has_group_costs(problem):
+        offsets[:groups], exponent, constant = intercepts, problem.q, 0.0
+    else:
+        exponent, constant = problem.q / problem.p, float(intercepts[0])
+    # A finite exponent in place of inf gives a larger norm, and so a bound that still holds.
+    duals = np.array([min(conjugate(r), 1e9) for r in caps.exponents], dtype=float)
+    root = 1.0 if exponent == math.inf else 1 - 1 / exponent
+    return Terms(root, caps.starts, duals, caps.scales, offsets, constant)
+
+
+def charges_of(problem: Problem, region: Region, unit: float, per_site: float, sites: Ints) -> Charges:
+    """What opening each of these sites costs, itself and through the multipliers."""
+    costs, limits = problem.opening_costs, problem.limits
+    base, columns = np.zeros(len(sites)), [np.empty((len(sites), 0))]
+    if costs is not None and costs.ndim == 1:
+        base = costs[sites] / unit
+    elif costs is not None:
+        capped = sum(len(cap.limits) for cap in limits.caps)
+        columns += [costs[sites] / unit, np.zeros((len(sites), capped))]
+    if limits.max_new is not None:
+        columns.append(per_site * ~np.isin(sites, limits.existing))
+    for ball in region.balls:
+        inside = np.zeros(problem.n_sites)
+        inside[ball] = -per_site
+        columns.append(inside[sites])
+    return Charges(base, np.ascontiguousarray(np.column_stack(columns)))

@@ -1,0 +1,183 @@
+"""The dual of one problem: climb it on some sites, and price it exactly on all."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from faircenters.bounds import dual, multipliers
+from faircenters.bounds.dual import RADIUS, STEEP, WEIGHT, WIDE, Clients
+from faircenters.bounds.multipliers import Terms
+from faircenters.bounds.quasi_newton import Climber
+from faircenters.bounds.region import FREE, OPEN, Region, charges_of, terms_of
+from faircenters.engine.arrays import aligned
+from faircenters.engine.lanes import WIDTH
+from faircenters.engine.layout import Layout
+from faircenters.model.arrays import Floats, Ints
+from faircenters.model.plan import Plan
+from faircenters.model.solution import Certificate
+
+_ROUNDING = 1e-13  # of the prices and savings, taken off every bound
+_AT_A_TIME = 5e7  # work between looks at the clock
+_STEP_WORK = 25_000  # the calls of one step
+PLAN = dict(floor=0.1, th=0.3, thc=1.0, heat=1.0, mix=0.01)
+
+
+class Point(NamedTuple):
+    """A value for each of the dual's variables."""
+
+    radii: Floats  # lane by lane
+    thetas: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """The exact dual of a region at a point, and the values of the region's free sites."""
+
+    point: Point
+    value: float
+    free: Ints
+    values: Floats
+    count: int  # how many more may open
+
+
+class Opening(NamedTuple):
+    """The fractional plan at the top of a climb."""
+
+    sites: Ints
+    degrees: Floats
+    z: Floats
+    multipliers: Floats
+
+
+class Relaxation:
+    """Distances are in multiples of `unit`, the objective of a good plan."""
+
+    def __init__(self, layout: Layout, unit: float, size: int) -> None:
+        self.layout, self.problem, self.unit, self.size = layout, layout.problem, unit, size
+        self._geometry = layout.geometry(np.float64, unit)
+        reach = aligned(layout.tiles * WIDTH, dtype=np.float32)
+        self._clients = Clients(aligned(layout.blocks, 6, WIDTH), reach)
+        self._site_work = layout.blocks * layout.block_work  # an estimate, kept up to date
+        self._exponent = self.problem.p if self.problem.opening_costs is None else 1
+
+    def bound_of(self, value: float) -> float:
+        """Convert a value of the dual to a bound on the objective."""
+        bound = self.unit * max(value, 0) ** (1 / self._exponent)
+        return min(bound, self.unit) if self._exponent < self.problem.p else bound
+
+    def value_for(self, bound: float) -> float:
+        """Return the value of the dual that proves this bound."""
+        return math.exp(min(self._exponent * math.log(max(bound / self.unit, 1e-300)), 600))
+
+    def terms(self, region: Region) -> Terms:
+        return terms_of(self.problem, region, self.unit, 1 / self.size)
+
+    def first_point(self, plan: Plan) -> Point:
+        """Put each client's radius between its two nearest centers."""
+        layout, radii = self.layout, np.zeros(self.problem.n_clients)
+        for rows, table in self.problem.distances.chunks(plan.centers):
+            near, second = np.partition(np.pad(table, [(0, 0), (0, 1)], constant_values=np.inf), 1).T[:2]
+            near = np.where(near < np.inf, near, self.unit)
+            radii[rows] = near + 0.3 * np.minimum(second - near, 2 * near + np.mean(near))
+            layout.budget.spend(3 * table.size)
+        radii = np.minimum(radii[layout.order] / self.unit, 1e100 ** (1 / self.problem.p))
+        thetas = np.full(len(self.terms(Region.whole(self.problem)).offsets), 0.3)
+        costs = plan.group_costs + plan.opening_cost
+        thetas[: len(costs)] = (costs / costs.max()) ** 2 if 0 < costs.max() < np.inf else 1
+        return Point(np.pad(radii**self.problem.p, (0, -len(radii) % WIDTH)), thetas)
+
+    def price(self, region: Region, terms: Terms, point: Point) -> Pricing:
+        """Evaluate the dual exactly. Only this gives a valid bound."""
+        forced, free = region.having(OPEN), region.having(FREE)
+        sites = np.concatenate([forced, free])
+        self._clients.lanes[:, WIDE : STEEP + 1] = 0
+        value, prices, factors = self._set(terms, point)
+        values, start = np.empty(len(sites)), 0
+        while start < len(sites):
+            some = slice(start, start + 64 + int(_AT_A_TIME / self._site_work))
+            self.layout.budget.spend(self._save(sites[some], values[some]) + 4 * _STEP_WORK)
+            start = some.stop
+        count = min((self.problem.k or len(sites)) - len(forced), len(free))
+        rounding = _ROUNDING * (abs(value) + abs(prices) + self.size * values.max())
+        charges = charges_of(self.problem, region, self.unit, 1 / self.size, sites)
+        value += prices - multipliers.charge(charges, factors, values, len(forced)) - rounding
+        values = values[len(forced) :]
+        if count:
+            value -= np.maximum(np.partition(values, -count)[-count:], 0).sum()
+        return Pricing(point, value if math.isfinite(value) else -math.inf, free, values, count)
+
+    def certificate(self, terms: Terms, pricing: Pricing) -> Certificate:
+        """Restate a pricing of the whole problem, client by client."""
+        *_, factors = self._set(terms, pricing.point)
+        lanes, order = self._clients.lanes, self.layout.order
+        prices = np.zeros(self.problem.n_clients)
+        prices[order] = (lanes[:, WEIGHT] * lanes[:, RADIUS]).ravel()[: len(order)]
+        shares = factors[: len(terms.scales)] * terms.scales
+        return Certificate(shares, prices, self.unit, self.bound_of(pricing.value))
+
+    def climb(
+        self, region: Region, terms: Terms, start: Point, free: Ints, softness: float, steps: int
+    ) -> tuple[Point, Opening, float]:
+        """Climb the smoothed dual with only these free sites. Return the top, and the rise."""
+        layout, geometry, clients = self.layout, self._geometry, self._clients
+        forced = len(sites := region.having(OPEN))
+        sites = np.concatenate([sites, free])
+        count = min((self.problem.k or len(sites)) - forced, len(free))
+        charges = charges_of(self.problem, region, self.unit, 1 / self.size, sites)
+        start, stretch = self._smoothed(terms, start, softness)
+        lanes, rows = len(start.radii), len(terms.scales)
+        climber = Climber(lanes + len(start.thetas))
+        radii, thetas = climber.trial[:lanes], climber.trial[lanes:]
+        radii[:], thetas[:] = start.radii / stretch.radii, start.thetas / stretch.thetas
+        radius_slopes, slopes = climber.slopes[:lanes], climber.slopes[lanes:]
+        factors, shares, z = np.empty(len(thetas)), np.empty(rows), np.empty(rows)
+        values, opened, level = np.empty(len(sites)), np.ones(len(sites)), np.zeros(1)
+        choice = values[forced:], opened[forced:], count, PLAN["heat"] * softness / self.size, level
+        overhead = _STEP_WORK + 12 * lanes + 16 * int(layout.rows.starts[-1]) + 20 * len(sites)
+
+        def smoothed_dual() -> float:
+            value = multipliers.set_multipliers(terms, thetas, stretch.thetas, factors, shares, slopes)
+            value += dual.set_prices(geometry, layout.rows, clients, shares, radii, stretch.radii)
+            work = self._save(sites, values)
+            value -= multipliers.charge(charges, factors, values, forced) + dual.choose(*choice)
+            covering = geometry, clients, sites, opened, 1e-3 * softness**1.5
+            visited = layout.team.run(work / 2, dual.cover, *covering)
+            dual.client_slopes(layout.rows, clients, stretch.radii, radius_slopes, z)
+            multipliers.theta_slopes(terms, charges, opened, z, factors, thetas, stretch.thetas, slopes)
+            layout.budget.spend(work + 2 * visited * layout.block_work + overhead)
+            return value
+
+        rise = climber.climb(smoothed_dual, steps)
+        top = Point(radii * stretch.radii, thetas * stretch.thetas)
+        return top, Opening(sites, opened, z, factors), rise
+
+    def _smoothed(self, terms: Terms, point: Point, softness: float) -> tuple[Point, Point]:
+        """Set the widths. Return the point, and a stretch that evens out the curvature."""
+        groups, lanes = terms.starts[0], self._clients.lanes
+        thetas = np.abs(point.thetas) / (np.linalg.norm(point.thetas[:groups]) + 1e-300)
+        least = math.sqrt(PLAN["mix"] * softness / groups)  # at θ = 0 there is no slope to climb
+        point = Point(np.maximum(point.radii, 0), np.maximum(thetas, least))
+        self._set(terms, Point(point.radii, np.hypot(thetas, math.sqrt(softness / groups))))
+        weights = lanes[:, WEIGHT].ravel()
+        widths = softness * (point.radii + PLAN["floor"] / weights.sum())
+        lanes[:, WIDE] = widths.reshape(-1, WIDTH)
+        lanes[:, STEEP] = 1 / lanes[:, WIDE]
+        radii = np.sqrt(widths / np.where(weights > 0, weights, 1))
+        bends = PLAN["thc"] * np.minimum(point.thetas**2, 1) / softness + PLAN["th"]
+        return point, Point(radii, np.maximum(point.thetas, 1) / np.sqrt(bends))
+
+    def _set(self, terms: Terms, point: Point) -> tuple[float, float, Floats]:
+        factors, ones = np.empty(len(point.thetas)), np.ones(len(point.radii) + len(point.thetas))
+        shares, slopes = np.empty(len(terms.scales)), np.empty(len(factors))
+        value = multipliers.set_multipliers(terms, point.thetas, ones, factors, shares, slopes)
+        arguments = self._geometry, self.layout.rows, self._clients, shares, point.radii, ones
+        return value, dual.set_prices(*arguments), factors
+
+    def _save(self, sites: Ints, savings: Floats) -> float:
+        layout, arguments = self.layout, (self._geometry, self._clients, sites, savings)
+        visited = layout.team.run(len(sites) * self._site_work, dual.save, *arguments)
+        work = 2 * visited * layout.block_work + len(sites) * (10 + 4 * layout.tiles)
+        self._site_work = work / len(sites)
+        return work

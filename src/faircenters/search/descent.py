@@ -1,0 +1,95 @@
+"""Descend from a start to a plan that no swap improves.
+
+Most swaps are found among few sites. So the descent works on a sample, then on the sites that
+came closest to improving the plan when all were last priced, and prices all only to be sure.
+"""
+
+import math
+
+import numpy as np
+
+from faircenters.model.arrays import Ints
+from faircenters.search.network import Network
+from faircenters.search.service import NOTHING
+
+_SHARPNESS = (8.0, 64.0, 512.0)
+_PENALTIES = (1.0, 8.0, 64.0, 4096.0)
+_LEAST_BATCH, _MOST_BATCH = 3e4, 3e7  # work
+
+
+class Descent:
+    """Ways to improve a network's plan, in an order that a random generator decides."""
+
+    def __init__(self, network: Network, random: np.random.Generator) -> None:
+        self.network, self.random = network, random
+        problem = network.layout.problem
+        self.sites = random.permutation(np.flatnonzero(problem.allowed))
+        self._closing = problem.opening_costs is not None
+        self._capped = bool(problem.limits.caps)
+        ridged = problem.q / problem.p if len(problem.group_names) > 1 else 0
+        self._stages = [each for each in _SHARPNESS if each < ridged or self._capped]
+        self._stages.append(math.inf)
+        self._penalty = _PENALTIES[0]
+
+    def from_scratch(self, start: Ints) -> None:
+        """Reach a local optimum from a start that may be poor."""
+        network = self.network
+        network.load(start)
+        network.soften(self._stages[0], self._penalty)
+        sample = self.random.permutation(self.sites)[: self._pool_size()]
+        self._settle(sample, passes=2)
+        if len(sample) < len(self.sites):
+            self._settle(self.sites, passes=1)
+        self.among(self._promising())
+        self.finish()
+
+    def among(self, sites: Ints, first_stage: int = 0) -> None:
+        """Sharpen the merit step by step, opening only these sites."""
+        for sharpness in self._stages[min(first_stage, len(self._stages) - 1) :]:
+            self.network.soften(sharpness, self._penalty)
+            self._settle(sites)
+        for penalty in _PENALTIES:
+            if self._breaks_a_cap():
+                self.network.soften(math.inf, penalty * self._penalty)
+                self._settle(sites)
+
+    def finish(self) -> None:
+        """Go on until no swap with any site improves the plan."""
+        while self._settle(self.sites, passes=1):
+            self._settle(self._promising())
+
+    def _breaks_a_cap(self) -> bool:
+        if not self._capped:
+            return False
+        caps = self.network.merit.caps
+        loads = self.network.screen.totals[: len(caps.scales)] * caps.scales
+        each = zip(np.split(loads, caps.starts)[1:], caps.exponents, strict=False)
+        return any(np.linalg.norm(np.minimum(load, 2), r) > 1 for load, r in each)
+
+    def _pool_size(self) -> int:
+        return 200 + 6 * len(self.network.centers) + len(self.sites) // 40
+
+    def _promising(self) -> Ints:
+        size = self._pool_size()
+        if size >= len(self.sites):
+            return self.sites
+        promise = self.network.offers.promise[self.sites]
+        return self.sites[promise <= np.partition(promise, size)[size]]
+
+    def _settle(self, sites: Ints, passes: float = math.inf) -> int:
+        """Go round the sites until a whole round finds no swap. Return the swaps made."""
+        network, made = self.network, 0
+        least = max(_LEAST_BATCH, 2 * network.refresh_work)
+        work, position, quiet, left = least, 0, 0, passes * len(sites)
+        while quiet < len(sites) and left > 0:
+            batch = sites[position : position + min(network.sites_for(work), len(sites) - quiet)]
+            position, left = (position + len(batch)) % len(sites), left - len(batch)
+            quiet += len(batch)
+            batch = batch[~network.is_open[batch]]
+            if self._closing:
+                batch = np.append(batch, NOTHING)
+            network.price(batch)
+            if swaps := network.swap(batch):
+                made, quiet = made + swaps, 0
+            work = max(least, work * 0.7) if swaps else min(_MOST_BATCH, work * 2)
+        return made

@@ -1,0 +1,160 @@
+"""Price every swap that opens one site, in a single pass over the clients within its reach.
+
+A client whose center closes goes to the new site or to its second-nearest center, so knowing those
+two costs prices all k closures at once (Whitaker, 1983). The merit lies above a linear function
+of z, which weighs all groups as one. A swap that this function rules out cannot improve the
+merit, so the work hardly depends on the number of groups.
+"""
+
+import math
+from typing import NamedTuple
+
+from faircenters.engine.geometry import Geometry, costs, within
+from faircenters.engine.lanes import (
+    WIDTH,
+    count_bits,
+    doubles,
+    filled,
+    first_bit,
+    largest,
+    load,
+    maximum,
+    minimum,
+    multiply_add,
+    singles,
+    store,
+    total,
+    where,
+)
+from faircenters.engine.rows import Rows, add_to_sums, mixed
+from faircenters.model.arrays import Floats, Singles
+from faircenters.model.kernel import kernel, step
+from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
+from faircenters.search.service import NEAR, NOTHING, OWNER, SECOND, Service
+
+LOW, HIGH, WEIGHT = range(3)
+VALUE, SLACK, BEND, LONGEST = range(4)
+_DOUBT = 1e-5  # the share by which a float32 sum may be off
+
+
+class Screen(NamedTuple):
+    """The linear function at the current plan, in shares of its merit."""
+
+    totals: Floats
+    slopes: Floats
+    clients: Singles  # blocks × (LOW, HIGH, WEIGHT) × 32
+    losses: Singles  # by slot: what closing its center adds; inf if the slot may not change
+    refunds: Singles  # by slot: its center's opening cost
+    figures: Floats  # VALUE, SLACK, BEND, LONGEST
+
+
+@kernel
+def refresh(rows: Rows, merit: Merit, service: Service, screen: Screen, far: float) -> None:
+    """Add up the current plan, and fit the linear function to it."""
+    totals, slopes, figures = screen.totals, screen.slopes, screen.figures
+    figures[LONGEST] = _add_up(rows, merit, service, totals, far)
+    figures[VALUE], slack = merit_of(merit, totals, slopes, True)
+    scale, travel, first = 1 / max(figures[VALUE], 1e-200), 1e-30, merit.caps.starts[-1]
+    for index in range(len(slopes)):
+        slopes[index] *= scale
+        travel += slopes[index] * totals[index] if index < merit.caps.starts[0] else 0
+    figures[SLACK] = slack * scale
+    # With opening costs the merit has a root of z in it, which bends below its tangent.
+    bent = merit.opening.shape[1] > 0 and merit.p > 1 and not totals[STRANDED]
+    figures[BEND] = min((4 if merit.per_group else 1) / travel, 1e6) if bent else 0
+
+    empty = False
+    for slot in range(len(service.centers)):
+        center = service.centers[slot]
+        fixed = empty if center == NOTHING else merit.kept[center]
+        empty |= center == NOTHING
+        screen.losses[slot] = math.inf if fixed else 0
+        screen.refunds[slot] = opening_price(merit, screen, center, first)
+    # Cutting off the second cost only flatters a swap, and saves the sums' digits.
+    ceiling = (1e9 if totals[STRANDED] else 16) * figures[LONGEST] if figures[LONGEST] else 1.0
+    for block in range(len(service.clients)):
+        near = load(service.clients, 3 * block + NEAR)
+        low = singles(where(near < far, near, ceiling))
+        high = maximum(low, singles(minimum(load(service.clients, 3 * block + SECOND), ceiling)))
+        weight = singles(minimum(mixed(rows, block, slopes), 1e12))
+        if totals[STRANDED]:  # then reaching clients is all that counts
+            weight = filled(weight, 1 / ceiling)
+        store(screen.clients, 3 * block + LOW, low)
+        store(screen.clients, 3 * block + HIGH, high)
+        store(screen.clients, 3 * block + WEIGHT, weight)
+        _add_by_owner(service, block, weight * (high - low) * (1 - _DOUBT), high > low, screen.losses)
+
+
+@step
+def _add_up(rows: Rows, merit: Merit, service: Service, totals: Floats, far: float) -> float:
+    """Fill in the totals, and return the largest cost of a client who has a route."""
+    for index in range(len(totals)):
+        totals[index] = 0
+    longest = filled(load(service.clients, 0), 0)
+    for block in range(len(service.clients)):
+        near = load(service.clients, 3 * block + NEAR)
+        totals[STRANDED] += count_bits(near >= far)
+        near = where(near < far, near, 0)
+        longest = maximum(longest, near)
+        add_to_sums(rows, block, doubles(near), totals)
+    for center in service.centers:
+        add_center(merit, center, 1, totals)
+    return largest(longest)
+
+
+@step
+def add_center(merit: Merit, site: int, sign: int, totals: Floats) -> None:
+    if site != NOTHING:
+        totals[NEW] += sign * merit.new[site]
+        for column in range(merit.opening.shape[1]):
+            totals[merit.caps.starts[-1] + column] += sign * merit.opening[site, column]
+
+
+@step
+def opening_price(merit: Merit, screen: Screen, site: int, first: int) -> float:
+    price = 0.0
+    if site != NOTHING and not screen.totals[STRANDED]:
+        for column in range(merit.opening.shape[1]):
+            price += screen.slopes[first + column] * merit.opening[site, column]
+    return price
+
+
+@step
+def _add_by_owner(service: Service, block: int, values: Floats, lanes: int, sums: Singles) -> None:
+    owners = load(service.clients, 3 * block + OWNER)
+    while lanes:
+        owner = service.clients[block, OWNER, first_bit(lanes)]
+        owned = owners == owner
+        sums[int(owner)] += total(where(owned, values, 0))
+        lanes &= ~owned
+
+
+@step
+def price_swaps(
+    geometry: Geometry, merit: Merit, service: Service, screen: Screen, site: int, changes: Singles
+) -> int:
+    """Bound from below the change from putting a site in each slot. Return the blocks visited."""
+    for row in range(len(changes) // WIDTH):
+        store(changes, row, load(screen.losses, row))
+    gains, visited = filled(load(changes, 0), 0), 0
+    for tile in range(len(service.reach) // WIDTH if site != NOTHING else 0):
+        blocks = within(geometry, site, tile, service.reach)
+        visited += count_bits(blocks)
+        while blocks:
+            block = tile * WIDTH + first_bit(blocks)
+            blocks &= blocks - 1
+            cost, high = singles(costs(geometry, site, block)), load(screen.clients, 3 * block + HIGH)
+            if cost < high:
+                low = load(screen.clients, 3 * block + LOW)
+                weight = load(screen.clients, 3 * block + WEIGHT)
+                gains = multiply_add(weight, maximum(low - cost, 0), gains)
+                spared = minimum(maximum(cost, low) - high, 0)
+                _add_by_owner(service, block, weight * spared, spared < 0, changes)
+    gain = total(gains) * (1 + _DOUBT)
+    price = opening_price(merit, screen, site, merit.caps.starts[-1]) * (1 - _DOUBT)
+    for row in range(len(changes) // WIDTH):
+        travel = minimum(load(changes, row), 1e30) - gain
+        bent = travel / maximum(multiply_add(travel, screen.figures[BEND], 1), 1e-6)
+        change = bent + price - load(screen.refunds, row)
+        store(changes, row, where(travel < 1e29, change, math.inf))
+    return visited
