@@ -49,7 +49,9 @@ class Ascent:
         short = min(target - self.best.value, max(1, self.best.value))
         gain, missed = latest.value - self.best.value, _missed(latest, working)
         if P["log"]:
-            print(f"{self.rounds} soft {self.softness:.1e} ws {len(working)} sup {len(self._support)} val {latest.value:.7f} rise {rise:.1e} missed {missed:.1e} work {relaxation.layout.budget.work/1e6:.0f}")
+            print(
+                f"{self.rounds} soft {self.softness:.1e} ws {len(working)} sup {len(self._support)} val {latest.value:.7f} rise {rise:.1e} missed {missed:.1e} work {relaxation.layout.budget.work / 1e6:.0f}"
+            )
         if gain > 0:
             self.best = latest
         settled = rise + missed < P["rise"] * min(self.softness, short) or self.rounds % 8 == 0

@@ -132,7 +132,9 @@ def cover(
             store(lanes, 6 * block + SAVED, filled(load(lanes, 0), 0))
         for index in range(len(sites)):
             degree = opened[index]
-            blocks = within(geometry, sites[index], tile, clients.reach) if degree > negligible else 0
+            blocks = (
+                within(geometry, sites[index], tile, clients.reach) if degree > negligible else 0
+            )
             visited += count_bits(blocks)
             while blocks:
                 block = tile * WIDTH + first_bit(blocks)

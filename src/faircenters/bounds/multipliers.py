@@ -1,23 +1,22 @@
-"""The dual's few multipliers: for groups, then for caps, then for conditions on sites.
+"""The dual's few multipliers: a set for the groups, one for each cap, and one for sites.
 
-They are written as ω = θ² / (the groups' Σθ²), with λ = ω^(1/s) for a group and s the dual
-exponent. Any θ then gives multipliers that are valid, so the ascent has no constraints.
+Each has a weight ω = θ² / (the groups' Σθ²). A set whose weights add up to η has the multipliers
+η·(ω/η)^root, whose dual norm is η. So every θ is valid, and the ascent has no constraints.
 """
 
 from typing import NamedTuple
 
 from faircenters.model.arrays import Floats, Ints
-from faircenters.model.kernel import kernel
+from faircenters.model.kernel import kernel, step
 
 _TINY = 1e-100
 
 
 class Terms(NamedTuple):
-    """How the multipliers enter the dual."""
+    """How the multipliers enter the dual. It also loses the η of each cap."""
 
-    root: float  # 1 / s
-    starts: Ints  # of each cap among the multipliers
-    cap_exponents: Floats  # dual ones; 1 where the cap is among the offsets
+    starts: Ints  # of each set
+    roots: Floats
     scales: Floats  # a row's share is its multiplier times this
     offsets: Floats  # the dual gains multipliers · offsets
     constant: float
@@ -30,46 +29,43 @@ class Charges(NamedTuple):
     rates: Floats
 
 
+@step
+def _squares(thetas: Floats, stretch: Floats, first: int, end: int) -> float:
+    result = 0.0
+    for index in range(first, end):
+        result += (thetas[index] * stretch[index]) ** 2 + _TINY
+    return result
+
+
 @kernel
 def set_multipliers(
-    terms: Terms, thetas: Floats, stretch: Floats, multipliers: Floats, shares: Floats, slopes: Floats
+    terms: Terms, thetas: Floats, stretch: Floats, multipliers: Floats, shares: Floats
 ) -> float:
-    """Fill in multipliers and shares. Return their own part of the dual, with its `slopes`."""
-    groups, scale, value = terms.starts[0], 0.0, terms.constant
-    for index in range(len(multipliers)):
-        multipliers[index] = (thetas[index] * stretch[index]) ** 2 + _TINY
-        scale += multipliers[index] if index < groups else 0
-    for index in range(len(multipliers)):
-        multipliers[index] /= scale
-        if index < groups and terms.root != 1:
-            multipliers[index] **= terms.root
-        if index < len(shares):
-            shares[index] = multipliers[index] * terms.scales[index]
-        slopes[index] = terms.offsets[index]
-        value += multipliers[index] * terms.offsets[index]
-    for cap in range(len(terms.cap_exponents)):
-        exponent, most, sum_ = terms.cap_exponents[cap], 0.0, 0.0
-        for index in range(terms.starts[cap], terms.starts[cap + 1]):
-            most = max(most, multipliers[index])
-        for index in range(terms.starts[cap], terms.starts[cap + 1]):
-            sum_ += (multipliers[index] / most) ** exponent
-        norm = most * sum_ ** (1 / exponent)
-        value -= norm
-        for index in range(terms.starts[cap], terms.starts[cap + 1]):
-            slopes[index] -= (multipliers[index] / norm) ** (exponent - 1)
+    """Fill in the multipliers and the rows' shares, and return their own part of the dual."""
+    starts, value = terms.starts, terms.constant
+    scale = _squares(thetas, stretch, starts[0], starts[1])
+    for each in range(len(terms.roots)):
+        squares = _squares(thetas, stretch, starts[each], starts[each + 1])
+        value -= squares / scale if 0 < each < len(terms.roots) - 1 else 0
+        for index in range(starts[each], starts[each + 1]):
+            part = _squares(thetas, stretch, index, index + 1) / squares
+            multipliers[index] = squares / scale * part ** terms.roots[each]
+            value += multipliers[index] * terms.offsets[index]
+    for row in range(len(shares)):
+        shares[row] = multipliers[row] * terms.scales[row]
     return value
 
 
 @kernel
 def charge(charges: Charges, multipliers: Floats, values: Floats, forced: int) -> float:
     """Turn savings into values. Return the sum of the first `forced`."""
-    first, sum_ = len(multipliers) - charges.rates.shape[1], 0.0
+    first, result = len(multipliers) - charges.rates.shape[1], 0.0
     for site in range(len(values)):
         values[site] -= charges.base[site]
         for column in range(charges.rates.shape[1]):
             values[site] -= charges.rates[site, column] * multipliers[first + column]
-        sum_ += values[site] if site < forced else 0
-    return sum_
+        result += values[site] if site < forced else 0
+    return result
 
 
 @kernel
@@ -83,18 +79,30 @@ def theta_slopes(
     stretch: Floats,
     slopes: Floats,
 ) -> None:
-    """Complete the `slopes` in the multipliers, and carry them over to θ."""
-    first, groups = len(multipliers) - charges.rates.shape[1], terms.starts[0]
-    for site in range(len(opened) if charges.rates.shape[1] else 0):
+    """Find the dual's slope in each multiplier, and carry it over to θ², then to θ."""
+    starts, first = terms.starts, len(multipliers) - charges.rates.shape[1]
+    for index in range(len(slopes)):
+        slopes[index] = terms.offsets[index] + (
+            z[index] * terms.scales[index] if index < len(z) else 0
+        )
+    for site in range(len(opened)):
         for column in range(charges.rates.shape[1]):
             slopes[first + column] += opened[site] * charges.rates[site, column]
-    scale, shared = 0.0, 0.0
-    for index in range(len(multipliers)):
-        slopes[index] += z[index] * terms.scales[index] if index < len(z) else 0
-        slopes[index] *= multipliers[index] * (terms.root if index < groups else 1)
-        scale += (thetas[index] * stretch[index]) ** 2 + _TINY if index < groups else 0
-        shared += slopes[index]
-    for index in range(len(multipliers)):
-        theta = thetas[index] * stretch[index]
-        slope = slopes[index] / (theta**2 + _TINY) - (shared / scale if index < groups else 0)
-        slopes[index] = 2 * theta * slope * stretch[index]
+    scale, shared = _squares(thetas, stretch, starts[0], starts[1]), 0.0
+    for each in range(len(terms.roots)):
+        squares, root, earned = (
+            _squares(thetas, stretch, starts[each], starts[each + 1]),
+            terms.roots[each],
+            0.0,
+        )
+        cost = 1 / scale if 0 < each < len(terms.roots) - 1 else 0
+        for index in range(starts[each], starts[each + 1]):
+            slopes[index] *= multipliers[index]
+            earned += slopes[index]
+        shared += earned - cost * squares
+        for index in range(starts[each], starts[each + 1]):
+            own = slopes[index] / _squares(thetas, stretch, index, index + 1)
+            slopes[index] = root * own + (1 - root) * earned / squares - cost
+    for index in range(len(slopes)):
+        slopes[index] -= shared / scale if index < starts[1] else 0
+        slopes[index] *= 2 * thetas[index] * stretch[index] ** 2

@@ -99,7 +99,10 @@ def _aim(state: _State) -> None:
         _combine(direction, 1.0, -dots[1, pair], state.turns[pair])
     for number in range(max(0, pairs - _MEMORY), pairs):
         pair = number % _MEMORY
-        back = dots[1, pair] / state.figures[SCALE] - _dot(state.turns[pair], direction) / dots[0, pair]
+        back = (
+            dots[1, pair] / state.figures[SCALE]
+            - _dot(state.turns[pair], direction) / dots[0, pair]
+        )
         _combine(direction, 1.0, back, state.steps[pair])
 
 

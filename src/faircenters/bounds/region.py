@@ -1,6 +1,5 @@
 """A set of plans, and what its conditions add to the dual."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +9,6 @@ from faircenters.bounds.multipliers import Charges, Terms
 from faircenters.engine.caps import cap_rows
 from faircenters.model.arrays import Floats, Ints
 from faircenters.model.limits import CAP_TOLERANCE
-from faircenters.model.objective import conjugate
 from faircenters.model.problem import Problem
 
 FREE, OPEN, SHUT = range(3)
@@ -59,20 +57,20 @@ def terms_of(problem: Problem, region: Region, unit: float, per_site: float) -> 
     caps, groups = cap_rows(problem, unit, CAP_TOLERANCE), len(problem.group_names)
     intercepts, slopes = region.chords(problem.p)
     caps.scales[:groups] = slopes
+    root = 1 - 1 / (problem.q if has_group_costs(problem) else problem.q / problem.p)
     most = [] if problem.limits.max_new is None else [problem.limits.max_new]
     offsets = np.concatenate([0 * caps.scales, np.negative(most), np.ones(len(region.balls))])
     offsets[len(caps.scales) :] *= per_site
-    if has_group_costs(problem):
-        offsets[:groups], exponent, constant = intercepts, problem.q, 0.0
-    else:
-        exponent, constant = problem.q / problem.p, float(intercepts[0])
-    # A finite exponent in place of inf gives a larger norm, and so a bound that still holds.
-    duals = np.array([min(conjugate(r), 1e9) for r in caps.exponents], dtype=float)
-    root = 1.0 if exponent == math.inf else 1 - 1 / exponent
-    return Terms(root, caps.starts, duals, caps.scales, offsets, constant)
+    offsets[:groups] = intercepts if has_group_costs(problem) else 0
+    constant = 0.0 if has_group_costs(problem) else float(intercepts[0])
+    starts = np.concatenate([[0], caps.starts, [len(offsets)]])
+    roots = np.concatenate([[root], 1 - 1 / caps.exponents, [1]])
+    return Terms(starts, roots, caps.scales, offsets, constant)
 
 
-def charges_of(problem: Problem, region: Region, unit: float, per_site: float, sites: Ints) -> Charges:
+def charges_of(
+    problem: Problem, region: Region, unit: float, per_site: float, sites: Ints
+) -> Charges:
     """What opening each of these sites costs, itself and through the multipliers."""
     costs, limits = problem.opening_costs, problem.limits
     base, columns = np.zeros(len(sites)), [np.empty((len(sites), 0))]

@@ -78,7 +78,9 @@ class Relaxation:
         """Put each client's radius between its two nearest centers."""
         layout, radii = self.layout, np.zeros(self.problem.n_clients)
         for rows, table in self.problem.distances.chunks(plan.centers):
-            near, second = np.partition(np.pad(table, [(0, 0), (0, 1)], constant_values=np.inf), 1).T[:2]
+            near, second = np.partition(
+                np.pad(table, [(0, 0), (0, 1)], constant_values=np.inf), 1
+            ).T[:2]
             near = np.where(near < np.inf, near, self.unit)
             radii[rows] = near + 0.3 * np.minimum(second - near, 2 * near + np.mean(near))
             layout.budget.spend(3 * table.size)
@@ -100,7 +102,7 @@ class Relaxation:
             self.layout.budget.spend(self._save(sites[some], values[some]) + 4 * _STEP_WORK)
             start = some.stop
         count = min((self.problem.k or len(sites)) - len(forced), len(free))
-        rounding = _ROUNDING * (abs(value) + abs(prices) + self.size * values.max())
+        rounding = _ROUNDING * (abs(value) + abs(prices) + self.size * values.max(initial=0))
         charges = charges_of(self.problem, region, self.unit, 1 / self.size, sites)
         value += prices - multipliers.charge(charges, factors, values, len(forced)) - rounding
         values = values[len(forced) :]
@@ -138,14 +140,16 @@ class Relaxation:
         overhead = _STEP_WORK + 12 * lanes + 16 * int(layout.rows.starts[-1]) + 20 * len(sites)
 
         def smoothed_dual() -> float:
-            value = multipliers.set_multipliers(terms, thetas, stretch.thetas, factors, shares, slopes)
+            value = multipliers.set_multipliers(terms, thetas, stretch.thetas, factors, shares)
             value += dual.set_prices(geometry, layout.rows, clients, shares, radii, stretch.radii)
             work = self._save(sites, values)
             value -= multipliers.charge(charges, factors, values, forced) + dual.choose(*choice)
             covering = geometry, clients, sites, opened, 1e-3 * softness**1.5
             visited = layout.team.run(work / 2, dual.cover, *covering)
             dual.client_slopes(layout.rows, clients, stretch.radii, radius_slopes, z)
-            multipliers.theta_slopes(terms, charges, opened, z, factors, thetas, stretch.thetas, slopes)
+            multipliers.theta_slopes(
+                terms, charges, opened, z, factors, thetas, stretch.thetas, slopes
+            )
             layout.budget.spend(work + 2 * visited * layout.block_work + overhead)
             return value
 
@@ -155,7 +159,7 @@ class Relaxation:
 
     def _smoothed(self, terms: Terms, point: Point, softness: float) -> tuple[Point, Point]:
         """Set the widths. Return the point, and a stretch that evens out the curvature."""
-        groups, lanes = terms.starts[0], self._clients.lanes
+        groups, lanes = terms.starts[1], self._clients.lanes
         thetas = np.abs(point.thetas) / (np.linalg.norm(point.thetas[:groups]) + 1e-300)
         least = math.sqrt(PLAN["mix"] * softness / groups)  # at θ = 0 there is no slope to climb
         point = Point(np.maximum(point.radii, 0), np.maximum(thetas, least))
@@ -170,8 +174,8 @@ class Relaxation:
 
     def _set(self, terms: Terms, point: Point) -> tuple[float, float, Floats]:
         factors, ones = np.empty(len(point.thetas)), np.ones(len(point.radii) + len(point.thetas))
-        shares, slopes = np.empty(len(terms.scales)), np.empty(len(factors))
-        value = multipliers.set_multipliers(terms, point.thetas, ones, factors, shares, slopes)
+        shares = np.empty(len(terms.scales))
+        value = multipliers.set_multipliers(terms, point.thetas, ones, factors, shares)
         arguments = self._geometry, self.layout.rows, self._clients, shares, point.radii, ones
         return value, dual.set_prices(*arguments), factors
 

@@ -12,20 +12,18 @@ from typing import Any
 
 from numba.core import event
 
-from faircenters.model.solution import Status
-
 SECOND = 1e9
 
 
-class Spent(Exception):
-    """A limit was reached."""
-
-    def __init__(self, status: Status) -> None:
-        self.status = status
+class OutOfTime(Exception):
+    """The time limit has passed."""
 
 
 class Budget(event.Listener):
-    """A clock that stands still while numba compiles, and a count of work."""
+    """A clock that stands still while numba compiles, and a count of work.
+
+    Time runs out at once, by exception. Loops ask between their steps whether the work is `spent`.
+    """
 
     def __init__(self, seconds: float = math.inf) -> None:
         self.time_limit = seconds
@@ -40,27 +38,33 @@ class Budget(event.Listener):
     def seconds(self) -> float:
         return (self._compiling[0] if self._compiling else time.perf_counter()) - self._start
 
+    @property
+    def seconds_left(self) -> float:
+        return self.time_limit - self.seconds
+
+    @property
+    def spent(self) -> bool:
+        return self.work > self.work_limit
+
     def spend(self, work: float) -> None:
         self.work += work
         self.on_spend()
-        if self.work > self.work_limit:
-            raise Spent("work-limit")
-        if self.seconds > self.time_limit:
-            raise Spent("time-limit")
+        if self.seconds_left < 0:
+            raise OutOfTime
 
     @contextmanager
     def at_most(self, work: float = math.inf, seconds: float = math.inf) -> Iterator[None]:
-        """Leave the block quietly once it has had this much more."""
+        """Allow a block this much more. If its own time runs out, leave it quietly."""
         outer = self.work_limit, self.time_limit
         self.work_limit = min(self.work_limit, self.work + work)
         self.time_limit = min(self.time_limit, self.seconds + seconds)
         try:
             yield
-        except Spent:
-            pass
+        except OutOfTime:
+            if self.seconds > outer[1]:
+                raise
         finally:
             self.work_limit, self.time_limit = outer
-        self.spend(0)
 
     def watching_the_compiler(self) -> Any:
         return event.install_listener("numba:compile", self)

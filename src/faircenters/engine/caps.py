@@ -24,7 +24,7 @@ def cap_rows(problem: Problem, unit: float, tolerance: float) -> CapRows:
     for cap in problem.limits.caps:
         count = len(cap.limits)
         sizes += [1] * count if cap.q == math.inf else [count]
-        exponents += [1.0] * count if cap.q == math.inf else [cap.q / p]
+        exponents += [math.inf] * count if cap.q == math.inf else [cap.q / p]
         # A smaller scale only loosens a cap, and keeps the arithmetic finite at a limit of 0.
         ratios = np.maximum(cap.limits * (1 + tolerance) / unit, 1e-12 ** (1 / p))
         scales.append(ratios**-p)

@@ -122,6 +122,8 @@ def within(geometry: Geometry, site: int, tile: int, reach: Singles) -> int:
     apart = filled(radius, 0)
     for axis in range(axes):
         row, at = 2 * (tile * axes + axis), geometry.probes[site, axis]
-        gap = maximum(maximum(load(geometry.boxes, row) - at, at - load(geometry.boxes, row + 1)), 0)
+        gap = maximum(
+            maximum(load(geometry.boxes, row) - at, at - load(geometry.boxes, row + 1)), 0
+        )
         apart = apart + gap if geometry.kind == MANHATTAN else multiply_add(gap, gap, apart)
     return apart < (radius if geometry.kind == MANHATTAN else radius * radius)

@@ -65,7 +65,7 @@ class Layout:
     @cached_property
     def site_order(self) -> Ints:
         """The sites that may open, with neighbors mostly next to each other."""
-        geometry = next(iter(self._geometries.values()))
+        geometry = self.geometry(np.float64, self.length)
         if self._points is not None:
             order = tree_order(geometry.probes, leaf=2)
         else:

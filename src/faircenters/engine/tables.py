@@ -23,7 +23,12 @@ _SITES = 256  # transposed at a time, so that their rows stay in the cache
 
 
 def table_geometry(
-    distances: Distances, order: Ints, length: float, dtype: Any, team: Team, poll: Callable[[], None]
+    distances: Distances,
+    order: Ints,
+    length: float,
+    dtype: Any,
+    team: Team,
+    poll: Callable[[], None],
 ) -> Geometry:
     """Tabulate these clients' distances in multiples of `length`."""
     n_sites, blocks = distances.shape[1], rows_for(len(order))

@@ -11,6 +11,7 @@ import numpy as np
 from faircenters.model.arrays import Ints
 from faircenters.search.network import Network
 from faircenters.search.service import NOTHING
+from faircenters.search.starts import random_start
 
 _SHARPNESS = (8.0, 64.0, 512.0)
 _PENALTIES = (1.0, 8.0, 64.0, 4096.0)
@@ -31,32 +32,47 @@ class Descent:
         self._stages.append(math.inf)
         self._penalty = _PENALTIES[0]
 
-    def from_scratch(self, start: Ints) -> None:
-        """Reach a local optimum from a start that may be poor."""
+    def from_scratch(self) -> None:
+        """Reach a local optimum from a random start."""
         network = self.network
-        network.load(start)
+        network.load(random_start(network.layout.problem, self.random))
         network.soften(self._stages[0], self._penalty)
-        sample = self.random.permutation(self.sites)[: self._pool_size()]
+        sample = self.sites[: self._pool_size()]
         self._settle(sample, passes=2)
         if len(sample) < len(self.sites):
             self._settle(self.sites, passes=1)
-        self.among(self._promising())
-        self.finish()
+        self._anneal(self._promising(), self._stages)
+        self._finish()
 
-    def among(self, sites: Ints, first_stage: int = 0) -> None:
-        """Sharpen the merit step by step, opening only these sites."""
-        for sharpness in self._stages[min(first_stage, len(self._stages) - 1) :]:
+    def from_plan(self, centers: Ints, among: Ints | None) -> None:
+        """Improve a plan by opening only some sites, or to a local optimum."""
+        problem = self.network.layout.problem
+        self.network.load(centers if len(centers) else random_start(problem, self.random))
+        if among is not None:
+            self._anneal(self.random.permutation(among), self._stages[1:] or self._stages)
+            return
+        self._anneal(self.sites[:0], self._stages[-1:])
+        self._finish()
+
+    def _anneal(self, sites: Ints, stages: list[float]) -> None:
+        for sharpness in stages:
             self.network.soften(sharpness, self._penalty)
             self._settle(sites)
-        for penalty in _PENALTIES:
-            if self._breaks_a_cap():
-                self.network.soften(math.inf, penalty * self._penalty)
-                self._settle(sites)
+        self._press(sites)
 
-    def finish(self) -> None:
+    def _finish(self) -> None:
         """Go on until no swap with any site improves the plan."""
-        while self._settle(self.sites, passes=1):
+        while self._settle(self.sites, passes=1) or self.network.sharpen_precision():
             self._settle(self._promising())
+        self._press(self.sites)
+
+    def _press(self, sites: Ints) -> None:
+        """Raise the penalty until the caps hold, or it is plain that this plan cannot meet them."""
+        for penalty in _PENALTIES:
+            if penalty > self._penalty and len(sites) and self._breaks_a_cap():
+                self._penalty = penalty
+                self.network.soften(math.inf, penalty)
+                self._settle(sites)
 
     def _breaks_a_cap(self) -> bool:
         if not self._capped:

@@ -76,7 +76,7 @@ def _norm(values: Floats, exponent: float, slopes: bool) -> tuple[float, float]:
     most = 1e-300
     for value in values:
         most = max(most, value)
-    if exponent == math.inf and not slopes:
+    if (exponent == math.inf or len(values) == 1) and not slopes:
         return most, most
     soft, lower, upper = _SOFT_MAXIMUM if exponent == math.inf else exponent, 1e-300, 0.0
     for index in range(len(values)):

@@ -64,7 +64,9 @@ def price(
         offers.promise[site], offers.change[site] = least, 0
         best = bar
         while least < best + screen.figures[SLACK] + GAIN:
-            change, blocks = _change(geometry, rows, merit, service, screen, offers, slot, site, part)
+            change, blocks = _change(
+                geometry, rows, merit, service, screen, offers, slot, site, part
+            )
             visited += blocks
             if change < best:
                 best = offers.change[site] = change

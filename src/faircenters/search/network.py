@@ -7,6 +7,7 @@ import numpy as np
 
 from faircenters.engine.arrays import aligned, rows_for
 from faircenters.engine.caps import cap_rows
+from faircenters.engine.geometry import TABLE
 from faircenters.engine.lanes import WIDTH
 from faircenters.engine.layout import Layout
 from faircenters.model.arrays import Ints
@@ -17,6 +18,7 @@ from faircenters.search.service import NEAR, NOTHING, Service, assign_all
 
 _CAP_TOLERANCE = 1e-6  # wider than float32's rounding
 _RANGE = 1e12  # of the longest trip's cost, before the unit is changed
+_SHORT = 1e-4  # as a share of the points' extent
 _UNSCREENED = 1e5  # swaps × blocks that are cheap to price one by one
 
 
@@ -24,7 +26,8 @@ class Network:
     """Centers in slots, with what is needed to price swaps."""
 
     def __init__(self, layout: Layout, dtype: Any = np.float32) -> None:
-        self.layout, self.dtype = layout, dtype
+        self.layout = layout
+        self.dtype = dtype
         self.is_open = np.zeros(layout.problem.n_sites + 1, dtype=bool)
         self._site_work = layout.blocks * layout.block_work / 4  # an estimate, kept up to date
         self._set_unit(layout.length)
@@ -58,6 +61,17 @@ class Network:
         root = 1 / self.merit.p if self.merit.opening.size else 1
         self.merit = self.merit._replace(sharpness=sharpness, penalty=penalty * self.travel**root)
         self._refresh()
+
+    def sharpen_precision(self) -> bool:
+        """Go over to float64 if the trips are too short for float32, and say whether we did."""
+        longest = self.screen.figures[LONGEST] ** (1 / self.geometry.p) / self.geometry.scale
+        if self.dtype == np.float64 or self.geometry.kind == TABLE or longest > _SHORT:
+            return False
+        self.dtype, centers = np.float64, self.centers
+        self.geometry = self.layout.geometry(self.dtype, self.unit)
+        self._allocate(len(self.service.centers))
+        self.load(centers)
+        return True
 
     def price(self, sites: Ints, bar: float = -moves.GAIN, thorough: bool = False) -> float:
         """Fill in the sites' offers, and return the work that it took."""

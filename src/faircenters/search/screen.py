@@ -82,7 +82,9 @@ def refresh(rows: Rows, merit: Merit, service: Service, screen: Screen, far: flo
         store(screen.clients, 3 * block + LOW, low)
         store(screen.clients, 3 * block + HIGH, high)
         store(screen.clients, 3 * block + WEIGHT, weight)
-        _add_by_owner(service, block, weight * (high - low) * (1 - _DOUBT), high > low, screen.losses)
+        _add_by_owner(
+            service, block, weight * (high - low) * (1 - _DOUBT), high > low, screen.losses
+        )
 
 
 @step
@@ -143,7 +145,10 @@ def price_swaps(
         while blocks:
             block = tile * WIDTH + first_bit(blocks)
             blocks &= blocks - 1
-            cost, high = singles(costs(geometry, site, block)), load(screen.clients, 3 * block + HIGH)
+            cost, high = (
+                singles(costs(geometry, site, block)),
+                load(screen.clients, 3 * block + HIGH),
+            )
             if cost < high:
                 low = load(screen.clients, 3 * block + LOW)
                 weight = load(screen.clients, 3 * block + WEIGHT)

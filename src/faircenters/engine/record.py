@@ -1,0 +1,84 @@
+"""The best plan and the best bound so far."""
+
+import math
+from collections.abc import Callable
+
+from faircenters.engine.budget import Budget
+from faircenters.model.arrays import Ints
+from faircenters.model.plan import Plan, evaluate, is_better, is_feasible
+from faircenters.model.problem import Problem
+from faircenters.model.solution import Certificate, Progress, relative_gap
+
+PROVEN = 1e-10  # a gap this small is rounding, and counts as none
+_REPORT_EVERY = 0.1  # seconds
+
+
+class Record:
+    """`plan` meets every condition. `attempt` is the latest plan, which may not."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        gap: float | None,
+        budget: Budget,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self.problem, self.budget, self.gap = problem, budget, gap or 0.0
+        self.plan: Plan | None = None
+        self.attempt: Plan | None = None
+        self.lower_bound = None if gap is None else 0.0
+        self.certificate: Certificate | None = None
+        self.ceiling = math.inf  # no plan that reaches every client costs more
+        self._progress, self._stage, self._reported = progress, "searching", -math.inf
+        self._compiling = False
+        self._seen: set[bytes] = set()
+
+    @property
+    def objective(self) -> float:
+        return math.inf if self.plan is None else self.plan.objective
+
+    @property
+    def target(self) -> float:
+        """The lower bound that ends the solve."""
+        return self.ceiling if self.plan is None else self.objective * (1 - max(self.gap, PROVEN))
+
+    @property
+    def done(self) -> bool:
+        return self.lower_bound is not None and self.lower_bound >= self.target
+
+    def offer(self, centers: Ints) -> bool:
+        """Keep a plan if it is the best, and return whether it was."""
+        key = centers.tobytes()
+        if not len(centers) or key in self._seen:
+            return False
+        self.attempt = plan = evaluate(self.problem, centers)
+        self.budget.work += 1e5 + self.problem.n_clients * (30 + 3 * len(centers))
+        better = is_feasible(self.problem, plan) and (not self.plan or is_better(plan, self.plan))
+        self.plan = plan if better else self.plan
+        self._seen.add(key)
+        return better
+
+    def raise_bound(self, bound: float) -> None:
+        self.lower_bound = max(self.lower_bound or 0.0, bound)
+
+    def enter(self, stage: str) -> None:
+        self._stage = stage
+        self.report(at_once=True)
+
+    def report(self, at_once: bool = False) -> None:
+        due = self.budget.seconds >= self._reported + _REPORT_EVERY
+        if at_once or due or self._compiling:
+            self._compiling = False
+            self._tell(self._stage)
+
+    def report_compiling(self) -> None:
+        if not self._compiling:
+            self._compiling = True
+            self._tell("compiling")
+
+    def _tell(self, stage: str) -> None:
+        if self._progress is not None:
+            self._reported, objective = self.budget.seconds, self.objective
+            bound = None if self.lower_bound is None else min(self.lower_bound, objective)
+            gap = relative_gap(objective, bound) if self.plan else None
+            self._progress(Progress(stage, objective, bound, gap, self._reported))

@@ -1,0 +1,38 @@
+"""Find the single best swap, for algorithms that make no other."""
+
+import numpy as np
+
+from faircenters.engine.budget import Budget
+from faircenters.engine.layout import Layout
+from faircenters.engine.team import Team
+from faircenters.model.arrays import Ints
+from faircenters.model.problem import Problem
+from faircenters.search.network import Network
+
+_AT_A_TIME = 1e6  # work
+
+
+class SwapCosts:
+    """Prices the swaps of one problem's plans."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._network = Network(Layout(problem, Team(1), Budget()), np.float64)
+        self._sites = np.random.default_rng(0).permutation(np.flatnonzero(problem.allowed))
+
+    def best_swap(self, centers: Ints, q: float) -> tuple[int, int] | None:
+        """Return the center to close and the site to open, or None if no swap lowers the ℓ_q norm."""
+        network, best, bar = self._network, None, -1e-11
+        network.load(centers)
+        network.merit = network.merit._replace(q=float(q))
+        network.soften(np.inf, 0)
+        sites = self._sites[~network.is_open[self._sites]]
+        while len(sites):  # each swap found raises the bar, which lets the screen rule out more
+            batch, sites = np.split(sites, [network.sites_for(_AT_A_TIME)])
+            network.price(batch, bar, thorough=True)
+            site = batch[network.offers.change[batch].argmin()]
+            if network.offers.change[site] < bar:
+                best, bar = (
+                    (int(network.offers.leaving[site]), int(site)),
+                    network.offers.change[site],
+                )
+        return best

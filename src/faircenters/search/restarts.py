@@ -1,0 +1,86 @@
+"""Run descents, here or on an executor's workers, with the same result either way."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from faircenters.engine.budget import Budget, OutOfTime
+from faircenters.engine.layout import Layout
+from faircenters.engine.record import Record
+from faircenters.engine.team import Team
+from faircenters.model.arrays import Ints
+from faircenters.model.problem import Problem
+from faircenters.search.descent import Descent
+from faircenters.search.network import Network
+from faircenters.search.starts import completed, fitted
+
+
+class Start(NamedTuple):
+    """Where a descent begins, or None for at random, and the sites it may open, or None for all."""
+
+    centers: Ints | None = None
+    among: Ints | None = None
+
+
+class Searcher:
+    """Offers a record the plans that descents end on."""
+
+    def __init__(
+        self, layout: Layout, record: Record, seed: int, executor: Executor | None = None
+    ) -> None:
+        self.layout, self.record, self._executor = layout, record, executor
+        self.random = np.random.default_rng(seed)
+
+    def run(self, starts: Iterable[Start]) -> bool:
+        """Descend from each start. Return whether the record improved."""
+        tasks = [(start, int(self.random.integers(2**63))) for start in starts]
+        before = self.record.plan
+        if self._executor is None:
+            for task in tasks:
+                self._run_here(*task)
+        else:
+            self._run_on(self._executor, tasks)
+        return self.record.plan is not before
+
+    def _run_here(self, start: Start, seed: int) -> None:
+        network = Network(self.layout)
+        try:
+            _descend(network, start, seed)
+        finally:  # a descent that is cut short still has a plan
+            self.record.offer(completed(self.layout.problem, network.centers))
+
+    def _run_on(self, executor: Executor, tasks: list[tuple[Start, int]]) -> None:
+        problem, budget = self.layout.problem, self.layout.budget
+        futures = [
+            executor.submit(_run_there, problem, *task, budget.seconds_left) for task in tasks
+        ]
+        try:
+            for future in futures:
+                centers, work = future.result()
+                self.record.offer(completed(problem, centers))
+                budget.spend(work)
+        finally:
+            for future in futures:
+                future.cancel()
+
+
+def _run_there(problem: Problem, start: Start, seed: int, seconds: float) -> tuple[Ints, float]:
+    budget = Budget(seconds)
+    with Team(1) as team, budget.watching_the_compiler():
+        network = Network(Layout(problem, team, budget))
+        try:
+            _descend(network, start, seed)
+        except OutOfTime:
+            return network.centers, math.inf
+    return network.centers, budget.work
+
+
+def _descend(network: Network, start: Start, seed: int) -> None:
+    descent, problem = Descent(network, np.random.default_rng(seed)), network.layout.problem
+    if start.centers is None:
+        descent.from_scratch()
+    else:
+        descent.from_plan(fitted(problem, start.centers), start.among)

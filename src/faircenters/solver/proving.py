@@ -1,0 +1,90 @@
+"""Close the gap: raise the bound, restart the search from it, then branch."""
+
+import numpy as np
+
+from faircenters.bounds.ascent import Ascent
+from faircenters.bounds.region import Region
+from faircenters.bounds.relaxation import Relaxation
+from faircenters.bounds.rounding import drawn, likeliest
+from faircenters.engine.budget import SECOND
+from faircenters.exact.tree import Tree
+from faircenters.model.objective import group_costs, objective
+from faircenters.model.problem import Problem
+from faircenters.search.restarts import Searcher, Start
+
+_SHARP = 0.02  # a softness under which the fractional plan is worth rounding
+_DRAWS = 4  # restarts at a time, which an executor can share out
+_SMALL = 40_000  # clients × sites up to which a proof of optimality is worth a try
+
+
+def prove(searcher: Searcher) -> None:
+    """Work until the record's gap is met, the problem is shown infeasible, or the work is spent."""
+    record, problem = searcher.record, searcher.layout.problem
+    if record.done:
+        return
+    root = _root(searcher)
+    try:
+        if record.gap and problem.n_clients * problem.n_sites <= _SMALL:
+            wanted, record.gap = record.gap, 0.0
+            try:
+                with record.budget.at_most(work=0.15 * SECOND):
+                    _close(root, searcher)
+            finally:
+                record.gap = wanted
+        _close(root, searcher)
+    finally:
+        record.certificate = root.relaxation.certificate(root.terms, root.best)
+
+
+def _root(searcher: Searcher) -> Ascent:
+    record, problem = searcher.record, searcher.layout.problem
+    record.enter("bounding")
+    plan = record.plan or record.attempt
+    assert plan is not None
+    unit = plan.objective
+    if record.plan is None:
+        record.ceiling = 1.01 * _ceiling(problem) + 1e-300
+        # The chord that bounds a root of z holds only up to the unit.
+        if not 0 < unit < np.inf or (problem.opening_costs is not None and problem.p > 1):
+            unit = record.ceiling
+    relaxation = Relaxation(searcher.layout, unit, len(plan.centers))
+    return Ascent(relaxation, Region.whole(problem), relaxation.first_point(plan))
+
+
+def _ceiling(problem: Problem) -> float:
+    """Return the objective if every site were paid for, and every client went to the farthest."""
+    chunks = problem.distances.chunks()
+    farthest = [table.max(axis=1, where=table < np.inf, initial=0) for _, table in chunks]
+    costs = problem.opening_costs
+    opening = 0.0 if costs is None else costs[problem.allowed].sum(axis=0)
+    return objective(
+        group_costs(problem.weights, np.concatenate(farthest), problem.p), opening, problem.q
+    )
+
+
+def _close(root: Ascent, searcher: Searcher) -> None:
+    record, problem = searcher.record, searcher.layout.problem
+    bent = problem.opening_costs is not None and problem.p > 1  # then the root proves little
+
+    def going() -> bool:
+        record.raise_bound(min(root.bound, record.objective))
+        return not record.done and not record.budget.spent
+
+    while going() and not root.stalled(patience=1 if bent else 3):
+        softness = root.softness
+        root.step(root.relaxation.value_for(record.target))
+        if root.softness < softness < _SHARP and going():
+            _restart(root, searcher, draws=1)
+    while going() and not bent and _restart(root, searcher, _DRAWS):
+        pass
+    if going():
+        record.enter("branching")
+        Tree(root, searcher).grow()
+
+
+def _restart(root: Ascent, searcher: Searcher, draws: int) -> bool:
+    opening = root.opening
+    starts = [drawn(searcher.layout, opening, searcher.random) for _ in range(draws)]
+    if opening.degrees @ opening.degrees > 0.7 * opening.degrees.sum():  # nearly whole
+        starts[0] = likeliest(opening)
+    return searcher.run(Start(start, opening.sites) for start in starts)

@@ -1,0 +1,68 @@
+"""Among plans with the best objective, look for the one with the lowest overall cost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from faircenters.engine.budget import SECOND
+from faircenters.engine.layout import Layout
+from faircenters.engine.record import Record
+from faircenters.model.limits import Cap
+from faircenters.model.objective import norm
+from faircenters.model.plan import TIE, Plan
+from faircenters.model.problem import Problem, average_problem
+from faircenters.search.restarts import Searcher, Start
+from faircenters.solver.proving import prove
+
+_SMALL = 40_000  # clients × sites
+
+
+def break_ties(searcher: Searcher) -> bool:
+    """Minimize the overall cost, with the objective as a cap. Return whether the plan changed."""
+    problem, plan, budget = searcher.layout.problem, searcher.record.plan, searcher.layout.budget
+    small = problem.n_clients * problem.n_sites <= _SMALL
+    if plan is None or (problem.weights.shape[1] == 1 and not _differ(problem)):
+        return False
+    if not (_has_idle_centers(problem, plan) or (small and _has_equal_distances(problem))):
+        return False
+    average = _as_good_on_average(problem, plan)
+    record = Record(average, 1e-7, budget)
+    record.offer(plan.centers)
+    second = Searcher(Layout(average, searcher.layout.team, budget), record, seed=0)
+    second.run([Start(plan.centers)])
+    changed = searcher.record.offer((record.plan or plan).centers)
+    if small and searcher.record.lower_bound is not None:
+        with budget.at_most(work=SECOND):
+            prove(second)
+    return searcher.record.offer((record.plan or plan).centers) or changed
+
+
+def _differ(problem: Problem) -> bool:
+    return not np.allclose(problem.weights.toarray(), problem.overall_weights.toarray(), atol=0)
+
+
+def _has_idle_centers(problem: Problem, plan: Plan) -> bool:
+    """Whether some center serves nobody in a group that decides the objective."""
+    costs = plan.group_costs + plan.opening_cost
+    deciding = costs >= (costs.max() * (1 - TIE) if problem.q == np.inf else 0)
+    serving = plan.assignment[problem.weights @ deciding.astype(float) > 0]
+    return not np.isin(plan.centers, np.concatenate([serving, problem.keep])).all()
+
+
+def _has_equal_distances(problem: Problem) -> bool:
+    """Whether values recur so often that different plans may add up to the same objective."""
+    table = problem.distances.between()
+    return len(np.unique(table)) < 0.4 * table.size or table.size < 2500
+
+
+def _as_good_on_average(problem: Problem, plan: Plan) -> Problem:
+    limits = np.full(len(plan.group_costs), norm(plan.group_costs, problem.q))
+    if np.ndim(plan.opening_cost) and problem.q == np.inf:
+        limits = np.maximum(plan.objective - plan.opening_cost, plan.group_costs)
+    caps = (*problem.limits.caps, Cap("the objective", problem.weights, limits, problem.q))
+    return replace(
+        average_problem(problem),
+        k=len(plan.centers),
+        opening_costs=None,
+        limits=replace(problem.limits, caps=caps, banned=tuple(np.flatnonzero(~problem.allowed))),
+    )

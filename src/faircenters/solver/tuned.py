@@ -1,0 +1,129 @@
+"""Run "search", "auto" and "exact", and report how they ended."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from faircenters.engine.budget import SECOND, Budget, OutOfTime
+from faircenters.engine.layout import Layout
+from faircenters.engine.record import PROVEN, Record
+from faircenters.engine.team import Team
+from faircenters.model.arrays import Ints
+from faircenters.model.errors import InfeasibleError, NoPlanFoundError, some
+from faircenters.model.problem import Problem
+from faircenters.model.solution import (
+    Certificate,
+    Interrupted,
+    Progress,
+    Solution,
+    Status,
+    solution_of,
+)
+from faircenters.search.restarts import Searcher, Start
+from faircenters.search.starts import completed, fitted
+from faircenters.solver.proving import prove
+from faircenters.solver.reaching import reach_everyone
+from faircenters.solver.ties import break_ties
+
+_CHEAP = 0.004 * SECOND  # work that more random starts may take
+_WORK = 8 * SECOND  # for "auto", plus this many times its first search:
+_SEARCHES = 60
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The checked arguments of `solve`."""
+
+    method: str
+    gap: float
+    time_limit: float
+    seed: int
+    threads: int | None
+    progress: Callable[[Progress], object] | None
+    executor: Executor | None
+
+
+def run(problem: Problem, starts: Sequence[Ints], settings: Settings) -> Solution:
+    budget = Budget(settings.time_limit)
+    gap = {"search": None, "exact": 0.0}.get(settings.method, settings.gap)
+    record = Record(problem, gap, budget, settings.progress)
+    budget.on_spend, budget.on_compile = record.report, record.report_compiling
+    status: Status = "local-optimum" if gap is None else "work-limit"
+    try:
+        with Team(settings.threads) as team, budget.watching_the_compiler():
+            record.enter("searching")
+            searcher = Searcher(
+                Layout(problem, team, budget), record, settings.seed, settings.executor
+            )
+            _work(searcher, starts, settings)
+    except OutOfTime:
+        status = "time-limit"
+    except KeyboardInterrupt:
+        if record.plan is None:
+            raise
+        raise Interrupted(_solution(record, "interrupted", settings.method)) from None
+    solution = _solution(record, status, settings.method)
+    record.report(at_once=True)
+    return solution
+
+
+def _work(searcher: Searcher, starts: Sequence[Ints], settings: Settings) -> None:
+    problem, record, budget = searcher.layout.problem, searcher.record, searcher.layout.budget
+    for start in starts:
+        record.offer(completed(problem, np.sort(fitted(problem, start))))
+    proving = record.lower_bound is not None
+    with budget.at_most(seconds=budget.seconds_left / 2 if proving else math.inf):
+        searcher.run([Start(start) for start in starts] or [Start()])
+        first = budget.work
+        searcher.run([Start()] * (0 if starts else min(7, int(_CHEAP / first))))
+        searcher.run([Start()] * (3 if record.plan is None else 0))
+    reach_everyone(searcher, patient=settings.method == "exact")
+    limited = settings.method == "auto" and settings.time_limit == math.inf
+    work = _WORK + _SEARCHES * budget.work if limited else math.inf
+    if proving or record.plan is None:
+        record.gap = record.gap if proving else 1.0  # any plan that meets the caps will do
+        with budget.at_most(work=work if proving else _WORK):
+            prove(searcher)
+    if not proving and record.plan is not None and record.lower_bound is not None:
+        record.lower_bound = record.certificate = None
+        searcher.run([Start(record.plan.centers)])
+    # Another plan with the same objective may have a swap that improves it.
+    while break_ties(searcher) and not proving and record.plan is not None:
+        if not searcher.run([Start(record.plan.centers)]):
+            break
+
+
+def _solution(record: Record, status: Status, method: str) -> Solution:
+    plan, bound, certificate = record.plan, record.lower_bound, record.certificate
+    if plan is None:
+        raise _no_plan(record, status)
+    if bound is not None and method != "search":
+        optimal = bound >= plan.objective * (1 - PROVEN)
+        bound = plan.objective if optimal else bound
+        status = "optimal" if optimal else "within-gap" if record.done else status
+        certificate = certificate or _empty_certificate(record.problem)
+    else:
+        bound = certificate = None
+    proof = {"lower_bound": bound, "certificate": certificate}
+    return solution_of(plan, status=status, method=method, seconds=record.budget.seconds, **proof)
+
+
+def _empty_certificate(problem: Problem) -> Certificate:
+    rows = len(problem.group_names) + sum(len(cap.limits) for cap in problem.limits.caps)
+    return Certificate(np.zeros(rows), np.zeros(problem.n_clients), 1.0, 0.0)
+
+
+def _no_plan(record: Record, status: Status) -> Exception:
+    caps = some(cap.name for cap in record.problem.limits.caps)
+    conditions = f"meets {caps}" if caps else "reaches every client"
+    if record.done:
+        return InfeasibleError(
+            f"No plan {conditions}. Loosen the conditions, or allow more centers."
+        )
+    return NoPlanFoundError(
+        f"The {'time' if status == 'time-limit' else 'work'} ran out before any plan was found that "
+        f'{conditions}, though one may exist. Allow more time, or use the method "exact".'
+    )
