@@ -10,7 +10,7 @@ from faircenters.model.arrays import Floats, Ints
 from faircenters.planning.outcome import Outcome
 from faircenters.planning.payload import Json
 from faircenters.planning.results import Result, comparison_of
-from faircenters.planning.terms import site_label
+from faircenters.planning.terms import group_phrase, site_label
 from faircenters.readers.study import Places, Study
 from faircenters.report import geometry, scales
 from faircenters.report.roster import (
@@ -21,7 +21,7 @@ from faircenters.report.roster import (
     worst_first,
 )
 
-MOST_CLIENTS = 120_000
+_MOST_CLIENTS = 120_000
 _MOST_TRIPS = 360_000  # clients × plans, beyond the plans that stand side by side
 _MOST_COUNTS = 1_000_000  # clients × groups
 _MOST_CORNERS = 700_000
@@ -49,7 +49,7 @@ def map_data(result: Result) -> Json | None:
     with np.errstate(invalid="ignore"):  # no route under either plan
         changes = np.abs(np.concatenate([trips[0] - other for other in trips]))
     trip_unit = 10.0 ** (math.floor(math.log10(edges[0])) - 3)
-    names, counts = [group.name for group in accesses(outcomes[0])], head_counts(study)
+    names, counts = [group_phrase(group) for group in accesses(outcomes[0])], head_counts(study)
     return {
         "unit": study.unit,
         "extent": grid.extent,
@@ -58,7 +58,7 @@ def map_data(result: Result) -> Json | None:
         "breaks": edges,
         "changeBreaks": scales.breaks(changes if np.any(changes > 0) else trips[0], (0.45, 0.85)),
         "tripUnit": trip_unit,
-        "sampled": len(clients) < len(study.client_ids),
+        "drawn": len(clients),
         "clients": _clients(study, places, clients, grid),
         "outlines": _outlines(places, clients, grid),
         "listsSites": _lists_sites(study),
@@ -91,9 +91,9 @@ class _Grid:
 
 def _drawn_clients(study: Study) -> Ints:
     count = len(study.client_ids)
-    if count <= MOST_CLIENTS:
+    if count <= _MOST_CLIENTS:
         return np.arange(count)
-    return np.sort(np.random.default_rng(0).choice(count, MOST_CLIENTS, replace=False))
+    return np.sort(np.random.default_rng(0).choice(count, _MOST_CLIENTS, replace=False))
 
 
 def _lists_sites(study: Study) -> bool:

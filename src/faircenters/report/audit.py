@@ -63,11 +63,11 @@ def _plans(stored: Json, study: Study) -> Iterator[Check]:
         return
     question = question_of(stored)
     base = base_problem(study, question)
-    scorer = Scorer(study, base, question.within, None)
-    outcomes = {
-        name: scorer.outcome(name, [index[site_id] for site_id in plan["centers"]])
-        for name, plan in plans.items()
-    }
+    centers = {name: [index[id_] for id_ in plan["centers"]] for name, plan in plans.items()}
+    last_given = [*centers.values()][-1]
+    baseline = centers.get("best_average", last_given) if study.existing is None else study.existing
+    scorer = Scorer(study, base, question.within, baseline)
+    outcomes = {name: scorer.outcome(name, sites) for name, sites in centers.items()}
     wrong = [text for name in plans for text in _differences(plans[name], outcomes[name])]
     agree = f"The costs of {count_text(len(plans), 'plan')} follow from the inputs."
     yield Check("costs", not wrong, f"{some(wrong, 3)}." if wrong else agree)
@@ -96,7 +96,7 @@ def _differences(claimed: Json, outcome: Outcome) -> Iterator[str]:
         figures[f"the cost of {name}"] = claimed["group_costs"].get(name, math.nan), cost
     tables = [(groups.get(group.name, {}), group) for group in outcome.groups]
     for table, group in [*tables, (claimed["everyone"], outcome.everyone)]:
-        for key in _STATISTICS:
+        for key in _STATISTICS + (("gain", "lose") if table.get("gain") is not None else ()):
             figures[f"the {key} of {group.name}"] = table.get(key, math.nan), getattr(group, key)
     for what, (stated, actual) in figures.items():
         if not _agree(stated, actual):

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
+from itertools import cycle, repeat
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from faircenters.model.arrays import Floats
 from faircenters.planning.outcome import Outcome
 from faircenters.planning.payload import Json
 from faircenters.planning.results import Comparison, Sweep, Tradeoff
+from faircenters.planning.terms import group_phrase
 from faircenters.report import scales
 from faircenters.report.roster import accesses, head_counts, worst_first
 
@@ -20,7 +23,7 @@ def reach_curves(comparison: Comparison) -> Json:
     outcomes, subject = comparison.outcomes, comparison.outcomes[0]
     groups = worst_first(subject)[: _MOST_PANELS - 1] if len(subject.groups) > 1 else []
     groups.append(len(subject.groups))
-    counts, names = head_counts(comparison.study), [group.name for group in accesses(subject)]
+    counts, names = head_counts(comparison.study), list(map(group_phrase, accesses(subject)))
     shown = [accesses(outcome)[at] for outcome in outcomes for at in groups]
     longest = _largest([each.plan.distances[counts[at] > 0] for each in outcomes for at in groups])
     usual = min(longest, 1.25 * _largest([np.array([group.p90 for group in shown])]) or longest)
@@ -46,10 +49,10 @@ def reach_curves(comparison: Comparison) -> Json:
 def sweep_curves(sweep: Sweep) -> Json:
     """Return the costs of the worst-off groups and of everyone against k."""
     steps = list(sweep.steps.values())
-    lines = [_line(steps, len(steps[0].groups), scales.GRAY, "dash")]
+    lines = [_line(steps, len(steps[0].groups), scales.Style(scales.GRAY, "square", "dash"))]
     if len(steps[0].groups) > 1:
-        colored = zip(worst_first(steps[-1]), scales.LINE_COLORS, strict=False)
-        lines[:0] = [_line(steps, at, color, "solid") for at, color in colored]
+        styles = map(scales.Style, scales.LINE_COLORS, cycle(scales.SHAPES), repeat("solid"))
+        lines[:0] = map(partial(_line, steps), worst_first(steps[-1]), styles)
     return {"k": list(sweep.steps), "target": sweep.target, "lines": lines}
 
 
@@ -62,13 +65,12 @@ def tradeoff_curve(tradeoff: Tradeoff) -> Json:
     }
 
 
-def _line(steps: Sequence[Outcome], group: int, color: str, dash: str) -> Json:
+def _line(steps: Sequence[Outcome], group: int, style: scales.Style) -> Json:
     costs = [accesses(step)[group].cost for step in steps]
     return {
-        "name": accesses(steps[0])[group].name,
+        "name": group_phrase(accesses(steps[0])[group]),
         "costs": [cost if math.isfinite(cost) else None for cost in costs],
-        "color": color,
-        "dash": dash,
+        **style._asdict(),
     }
 
 

@@ -20,7 +20,7 @@ from faircenters.planning.results import Comparison, Result, Sweep, Tradeoff, co
 from faircenters.planning.sentences import summary
 from faircenters.readers.writing import PathLike, write_files
 from faircenters.report import curves, wording
-from faircenters.report.atlas import MOST_CLIENTS, map_data
+from faircenters.report.atlas import map_data
 from faircenters.report.dots import dot_plot
 from faircenters.report.roster import Center, closed_centers, open_centers
 from faircenters.report.scales import plan_styles
@@ -88,7 +88,6 @@ def report_html(result: Result, command: Sequence[str] = ()) -> str:
         centers=centers[:_MOST_CENTERS],
         centers_left_out=len(centers[_MOST_CENTERS:]),
         farthest=_farthest(comparison),
-        most_clients=MOST_CLIENTS,
         trip=terms.cost_phrase(comparison.problem.p),
         objective=terms.objective_phrase(comparison),
         command=shlex.join(command),
@@ -138,6 +137,7 @@ def _template() -> jinja2.Template:
         "percent": figures.percent_text,
         "size": figures.size_text,
         "counted": figures.count_text,
+        "group": terms.group_phrase,
         "listing": terms.listing,
         "capitalized": terms.capitalized,
     }

@@ -18,7 +18,7 @@ from faircenters.report import geometry, scales
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MARKERS = {"circle": "o", "diamond": "D", "square": "s", "triangle": "^", "wedge": "v"}
+_MARKERS = {"circle": "o", "diamond": "D", "square": "s", "triangle-up": "^", "triangle-down": "v"}
 
 
 def plot_map(

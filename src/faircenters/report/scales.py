@@ -16,12 +16,13 @@ from faircenters.planning.results import BEST_AVERAGE, TODAY
 DISTANCE_COLORS = ("#f3d57e", "#f4ab52", "#e9793f", "#c9434d", "#8c2369", "#40125f")
 # After Okabe and Ito, "Color Universal Design" (2008).
 LINE_COLORS = ("#0b5cad", "#d9730d", "#009e73", "#cc79a7", "#56b4e9", "#7a4a12", "#b8a400")
+SHAPES = ("circle", "diamond", "triangle-up", "triangle-down")
 GRAY = "#66645f"
 _ROUND = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
 
 
 class Style(NamedTuple):
-    """How a plan is drawn. `dash` is plotly's name for a line."""
+    """How a plan is drawn. The shapes and dashes have plotly's names."""
 
     color: str
     shape: str
@@ -37,7 +38,7 @@ _FIXED = {
 def plan_styles(names: Sequence[str]) -> list[Style]:
     """Give the best-average plan and today's network the same look in every report."""
     colors = (LINE_COLORS[0], *LINE_COLORS[2:])
-    shapes, dashes = ("circle", "triangle", "wedge"), ("solid", "dashdot", "longdash")
+    shapes, dashes = (SHAPES[0], *SHAPES[2:]), ("solid", "dashdot", "longdash")
     free = (Style(colors[n % 6], shapes[n % 3], dashes[n % 3]) for n in range(len(names)))
     return [_FIXED.get(name) or next(free) for name in names]
 

@@ -6,7 +6,7 @@ class CatchmentLayer {
   }
 
   show({ plan, group, shading }) {
-    const circles = plan.centers.map(({ site }) => ({ ...this.data.sites[site], people: 0, sum: 0 }));
+    const circles = plan.centers.map(({ site }) => ({ ...this.data.sites[site], site, people: 0, sum: 0 }));
     plan.served.forEach((center, client) => {
       if (center < 0 || !group.people[client]) return;
       circles[center].people += group.people[client];
@@ -33,6 +33,10 @@ class CatchmentLayer {
       pen.fill();
       pen.stroke();
     }
+  }
+
+  clearance(site) {
+    return this.radius(this.circles.find((circle) => circle.site === site)?.people ?? 0);
   }
 
   /** There is no client to point at. */

@@ -9,6 +9,7 @@ function literal(text) {
 
 async function drawChart(element, traces, { xaxis, yaxis, ...layout }) {
   const axis = { fixedrange: true, automargin: true, zeroline: false, gridcolor: "#eceae4" };
+  await new Promise(setTimeout); // let a waiting click go first
   await Plotly.newPlot(
     element,
     traces,
@@ -18,6 +19,7 @@ async function drawChart(element, traces, { xaxis, yaxis, ...layout }) {
       showlegend: false,
       dragmode: false,
       hovermode: "x unified",
+      hoverdistance: -1,
       hoverlabel: { bgcolor: "#fff", bordercolor: "#dedbd3", namelength: -1, font: { color: "#1b1b1a" } },
       xaxis: { ...axis, showgrid: false, showline: true, linecolor: "#96938b", ticks: "outside", tickcolor: "#96938b", ...xaxis },
       yaxis: { ...axis, ticklabelstandoff: 4, ...yaxis },
@@ -73,13 +75,13 @@ async function drawReach({ reach, plans, unit }) {
 }
 
 function drawSweep({ k, target, lines }) {
-  const traces = lines.map(({ name, costs, color, dash }) => ({
+  const traces = lines.map(({ name, costs, color, dash, shape }) => ({
     name: literal(name),
     x: k,
     y: costs,
-    mode: k.length > 40 ? "lines" : "lines+markers",
+    mode: "lines+markers",
     line: { color, dash, width: 2 },
-    marker: { size: 5 },
+    marker: { size: 8, symbol: shape, maxdisplayed: 30 },
   }));
   const label = { text: `Target: ${figure(target ?? 0)}`, textposition: "start", yanchor: "top" };
   return drawChart(document.querySelector("#sweep .chart"), traces, {

@@ -18,6 +18,7 @@ class ClientLayer {
     this.peopled.sort((one, other) => group.people[other] - group.people[one]);
     this.colors = x.map((_, client) => shading.color(shading.value(client)));
     this.total = this.peopled.reduce((sum, client) => sum + group.people[client], 0);
+    this.hasEmpty = this.peopled.length < this.placed.length;
     this.most = group.people[this.peopled[0]] ?? 0;
   }
 
@@ -41,12 +42,15 @@ class ClientLayer {
     pen.save();
     pen.translate(view.left(0), view.top(0));
     pen.scale(view.scale, view.scale);
-    const borders = this.outlines.length < 3000 * view.zoom ** 2;
     Object.assign(pen, { strokeStyle: "#fff", lineWidth: 0.6 / view.scale, lineJoin: "round" });
-    this.outlines.forEach((path, client) => {
+    this.outlines.forEach(({ path, x, y, reach }, client) => {
+      const size = reach * view.scale;
+      if (!view.shows(view.left(x), view.top(y), size)) return;
       pen.fillStyle = this.filled && this.people[client] > 0 ? this.colors[client] : NOBODY;
+      // A speck is drawn as a square, which leaves no gaps in a city of them.
+      if (size < 1.5) return pen.fillRect(x - 0.6 / view.scale, y - 0.6 / view.scale, 1.2 / view.scale, 1.2 / view.scale);
       pen.fill(path, "evenodd");
-      if (borders) pen.stroke(path);
+      if (size > 9) pen.stroke(path);
     });
     pen.restore();
   }
@@ -89,6 +93,11 @@ class ClientLayer {
     if (radius > 2.5) pen.stroke();
   }
 
+  /** How far a site's label must keep from it. */
+  clearance() {
+    return 0;
+  }
+
   /** The client under a pixel, if any. */
   at(left, top) {
     const { view, clients } = this;
@@ -96,7 +105,10 @@ class ClientLayer {
     if (this.filled) {
       const pen = document.createElement("canvas").getContext("2d");
       const point = [(left - view.left(0)) / view.scale, (top - view.top(0)) / view.scale];
-      const inside = this.outlines.findIndex((path) => pen.isPointInPath(path, ...point, "evenodd"));
+      const inside = this.outlines.findIndex(
+        ({ path, x, y, reach }) =>
+          Math.abs(point[0] - x) <= reach && Math.abs(point[1] - y) <= reach && pen.isPointInPath(path, ...point, "evenodd"),
+      );
       return inside < 0 ? undefined : inside;
     }
     const size = this.radius(1);
@@ -105,14 +117,17 @@ class ClientLayer {
   }
 }
 
-/** Each ring is a first corner and then steps, counted in cells. */
+/** Each ring is a first corner and then steps, counted in cells. No corner is beyond `reach` of x, y. */
 function outline(rings, cell) {
-  const path = new Path2D();
+  const area = { path: new Path2D(), x: rings[0]?.[0] * cell, y: rings[0]?.[1] * cell, reach: 0 };
   for (const ring of rings) {
     let [x, y] = ring;
-    path.moveTo(x * cell, y * cell);
-    for (let at = 2; at < ring.length; at += 2) path.lineTo((x += ring[at]) * cell, (y += ring[at + 1]) * cell);
-    path.closePath();
+    area.path.moveTo(x * cell, y * cell);
+    for (let at = 2; at < ring.length; at += 2) {
+      area.path.lineTo((x += ring[at]) * cell, (y += ring[at + 1]) * cell);
+      area.reach = Math.max(area.reach, Math.abs(x * cell - area.x), Math.abs(y * cell - area.y));
+    }
+    area.path.closePath();
   }
-  return path;
+  return area;
 }

@@ -75,7 +75,7 @@ class PlanMap {
     const pen = canvas.getContext("2d", { willReadFrequently: true });
     pen.scale(density, density);
     this.layer.paint(pen);
-    this.shown = drawMarkers(overlay, this.data, this.view, this.markers);
+    this.shown = drawMarkers(overlay, this);
     this.frame.classList.toggle("zoomed", zoom > 1);
     this.stage.style.setProperty("--aspect", width / height);
     this.legend.replaceChildren(ramp(this.shading), html("div", { class: "keys" }, ...this.keys()));
@@ -88,6 +88,8 @@ class PlanMap {
     const keys = Object.entries(this.names)
       .filter(([status]) => this.shown.some((one) => one.status === status))
       .map(([status, name]) => key(18, marker(status, 9, 9), name));
+    const blank = svg("rect", { class: "nobody", x: 2, y: 3, width: 14, height: 12 });
+    if (this.filled && this.layer.hasEmpty) keys.push(key(18, blank, "Nobody of this group"));
     if (this.filled || !this.layer.most) return keys;
     const people = roundDown(Math.max(this.layer.most, (4 / this.layer.radius(1)) ** 2));
     const r = this.layer.radius(people);

@@ -14,7 +14,7 @@ function marker(status, left, top, size = 1) {
 }
 
 /** Draw the markers that are in view, and return them with their pixels. */
-function drawMarkers(overlay, data, view, markers) {
+function drawMarkers(overlay, { data, view, markers, layer }) {
   const shown = markers
     .filter(({ site }) => data.sites[site].x !== null)
     .map((one) => ({ ...one, left: view.left(data.sites[one.site].x), top: view.top(data.sites[one.site].y) }))
@@ -23,17 +23,21 @@ function drawMarkers(overlay, data, view, markers) {
   overlay.setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
   overlay.replaceChildren(
     svg("g", {}, ...shown.toReversed().map((one) => marker(one.status, one.left, one.top, size))),
-    svg("g", {}, ...labels(shown, data, view)),
+    svg("g", {}, ...labels(shown, data, view, layer)),
     scaleBar(data.scale, view),
   );
   return shown;
 }
 
 /** Name the markers where there is room. In a crowd, name only what changes. */
-function labels(shown, data, view) {
+function labels(shown, data, view, layer) {
   const changes = shown.filter(({ status }) => status === "new" || status === "closed");
   const named = [shown, changes, []].find((some) => some.length <= MOST_LABELS);
-  const taken = named.map(({ left, top }) => [left - 7, top - 7, left + 7, top + 7]);
+  const room = (site) => Math.max(7, layer.clearance(site));
+  const taken = named.map(({ site, left, top }) => {
+    const half = Math.max(7, 0.8 * room(site));
+    return [left - half, top - half, left + half, top + half];
+  });
   taken.push([view.width - 46, 0, view.width, 110], [0, view.height - 34, 100, view.height]); // the buttons and the scale
   const isFree = ([l, t, r, b]) =>
     view.shows(l, t) && view.shows(r, b) && taken.every((box) => r < box[0] || l > box[2] || b < box[1] || t > box[3]);
@@ -44,7 +48,8 @@ function labels(shown, data, view) {
     const { label } = data.sites[site];
     const text = label.length > 32 ? `${label.slice(0, 30)}…` : label;
     const wide = ruler.measureText(text).width;
-    const corners = [[10, -7], [-10 - wide, -7], [-wide / 2, -24], [-wide / 2, 10]];
+    const off = room(site) + 3;
+    const corners = [[off, -7], [-off - wide, -7], [-wide / 2, -off - 14], [-wide / 2, off]];
     const box = corners.map(([x, y]) => [left + x, top + y, left + x + wide, top + y + 14]).find(isFree);
     if (!box) return [];
     taken.push(box);
