@@ -8,6 +8,8 @@ import pytest
 from estimators.clustering_truth import indicators, true_costs, unequal_groups
 
 import faircenters as fc
+from faircenters import planning
+from faircenters.readers import Sources, load
 
 distributed = pytest.importorskip("distributed")
 da, dd = pytest.importorskip("dask.array"), pytest.importorskip("dask.dataframe")
@@ -102,6 +104,16 @@ def test_solve_spreads_its_restarts_and_keeps_its_plan(client):
     spread, tasks = tasks_run(client, lambda: fc.solve(problem, method="search", executor=client))
     assert tasks > 1
     np.testing.assert_array_equal(spread.centers, alone.centers)
+
+
+def test_sweep_spreads_its_sizes_and_finds_the_same_optima(client):
+    study = load(Sources(fc.datasets.georgia(), groups=["rural", "poor"]))
+    alone = planning.sweep(study, [2, 3, 4], gap=0)
+    spread, tasks = tasks_run(
+        client, lambda: planning.sweep(study, [2, 3, 4], gap=0, executor=client)
+    )
+    assert tasks >= 3
+    pd.testing.assert_frame_equal(spread.to_frame(), alone.to_frame(), rtol=1e-4)
 
 
 def test_a_fit_outlives_a_worker_and_gives_the_same_centers(client, frame, tmp_path):

@@ -38,6 +38,15 @@ def test_one_update_is_as_good_as_a_general_optimizer_with_overlapping_groups(se
     assert model.objective_ == pytest.approx(best.fun, rel=1e-6)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_with_a_group_per_row_one_update_finds_the_k_center_optimum_from_afar(seed):
+    offsets = np.random.default_rng(seed).random((3, 12)) * [[1], [0.9], [0.5]]
+    X = (offsets + 1000 * np.arange(3)[:, None]).reshape(-1, 1)
+    model = fc.FairKMeans(3, init=X[::12] + 30, max_iter=1)
+    model.fit(X, sensitive_features=np.arange(len(X)))
+    assert model.objective_ == pytest.approx(np.ptp(offsets, axis=1).max() / 2, rel=1e-5)
+
+
 @pytest.mark.parametrize("q", [4, np.inf])
 def test_the_objective_never_rises(q):
     X, groups = unequal_groups(500)
@@ -72,6 +81,12 @@ def test_a_group_of_one_row_among_many_is_not_lost_in_the_samples():
     X[1234] = 30
     model = fc.FairKMeans(3, random_state=0).fit(X, sensitive_features=np.arange(len(X)) == 1234)
     assert model.group_costs_["True"] <= model.group_costs_["False"] < 1.2
+
+
+def test_a_numeric_column_passed_as_labels_is_refused():
+    X, _ = unequal_groups(1500)
+    with pytest.raises(fc.InputError, match="1,500 groups"):
+        fc.FairKMeans().fit(X, sensitive_features=X[:, 0])
 
 
 def test_a_center_that_serves_nobody_is_put_to_use():

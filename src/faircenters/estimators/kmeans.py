@@ -12,6 +12,8 @@ from faircenters.model.arrays import Floats, as_floats, as_integer, as_number, r
 from faircenters.model.errors import InputError
 from faircenters.rows.blocks import Rows
 
+_MOST_GROUPS = 1_000  # an update solves a dense system with a row per group
+
 
 class FairKMeans(FairClusterer):
     """K-means that serves the worst-off group as well as it can.
@@ -73,6 +75,11 @@ class FairKMeans(FairClusterer):
         max_iter = as_integer(self.max_iter, "max_iter", 1)
         if as_number(self.tol, "tol") < 0:
             raise InputError(f"tol must be at least 0, not {self.tol:g}.")
+        if len(rows.group_names) > _MOST_GROUPS:
+            raise InputError(
+                f"There are {len(rows.group_names):,} groups, and FairKMeans takes at most "
+                f"{_MOST_GROUPS:,}. Put a numeric column into bands, or use FairKMedoids."
+            )
         if isinstance(self.init, str) and self.init == "k-means++":
             start = Seeding(k, self.q, n_init, rng).start(rows)
         else:

@@ -37,7 +37,7 @@ def fair_lloyd(rows: Rows, centers: Floats, q: float, tol: float, max_iter: int)
             centers[empty[: len(far)]] = far
         elif before - after <= tol * before:
             break
-    return Fit(centers, min(before, after), multipliers, iteration)
+    return Fit(centers, min(before, after), update.multipliers, iteration)
 
 
 class _Far(NamedTuple):

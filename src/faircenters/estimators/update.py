@@ -40,12 +40,14 @@ def fair_update(moments: Moments, q: float, guess: Floats | None = None) -> Upda
     dual = _Dual(moments, q / 2, unit)
     start = np.ones(n_groups) if guess is None else guess + 1e-6 * guess.max()
     point = best = _weighted_means(moments, start / norm(start, dual.exponent))
-    slack = None
+    slack, barrier = None, np.inf
     for _ in range(_MOST_STEPS):
         if (gap := dual.gap(point)) <= _GAP:
             return point
-        barrier = min(0.1, max(gap**0.5, 0.01)) * gap / n_groups
-        slack = gap / n_groups / point.multipliers if slack is None else slack
+        # The multipliers shrink with the optimum, and the barrier must shrink with them.
+        per_group = gap * norm(point.multipliers, dual.exponent) / n_groups
+        barrier = min(barrier, min(0.1, max(gap**0.5, 0.01)) * per_group)  # a rise would cycle
+        slack = per_group / point.multipliers if slack is None else slack
         point, slack = dual.newton_step(point, slack, barrier)
         best = min(best, point, key=lambda update: norm(update.squares, q / 2))
     return best
@@ -92,7 +94,8 @@ class _Dual:
         multipliers = point.multipliers
         gradient, curvature = self.derivatives(point)
         gradient += barrier / multipliers
-        direction = np.linalg.solve(curvature + np.diag(slack / multipliers), gradient)
+        curvature += np.diag(slack / multipliers)
+        direction = np.linalg.solve(curvature, gradient).astype(np.float64)
         length, value = _room(multipliers, direction), self.value(point, barrier)
         while True:
             trial = _weighted_means(self.moments, multipliers + length * direction)

@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from faircenters.model.arrays import Bools, Floats, Ints, frozen
 
-Features = NDArray[np.float32] | Floats
+Features = NDArray[Any]  # float32 or float64
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 

@@ -9,10 +9,11 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import dask
 import dask.array as da
 import numpy as np
 import pandas as pd
+from dask.base import compute
+from dask.delayed import delayed
 
 from faircenters.model.errors import InputError
 from faircenters.rows.blocks import Block, Features, Result, Rows
@@ -48,7 +49,7 @@ class PartitionedRows(Rows):
         parts = {name: _parts(values, name) for name, values in membership.given().items()}
         parts["X"] = _parts(X, "X")
         tasks = {name: [_call(_survey, part, name) for part in parts[name]] for name in parts}
-        (surveys,) = dask.compute(tasks)
+        (surveys,) = compute(tasks)
         edges = {name: np.cumsum([0, *(part.length for part in surveys[name])]) for name in parts}
         self.n_rows = int(edges["X"][-1])
         if not self.n_rows:
@@ -68,7 +69,7 @@ class PartitionedRows(Rows):
     def reduce(
         self, step: Callable[[Block], Result], combine: Callable[[Sequence[Result]], Result]
     ) -> Result:
-        work = dask.delayed(partial(_reduce_partition, step, combine))
+        work = delayed(partial(_reduce_partition, step, combine))
         results = [work(block) for block in self._blocks]
         while len(results) > 1:
             starts = range(0, len(results), _FAN_IN)
@@ -90,7 +91,7 @@ def _apply(function: Callable[[Features], Any], metric: str, part: Any) -> Any:
 
 
 def _call(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
-    return dask.delayed(function)(*arguments, **keywords)
+    return delayed(function)(*arguments, **keywords)
 
 
 def _parts(values: Any, name: str) -> list[Any]:
