@@ -13,7 +13,7 @@ from faircenters.estimators.lloyd import Fit, fair_lloyd
 from faircenters.estimators.posing import problem_of
 from faircenters.estimators.sampling import merged, sample, spread_centers
 from faircenters.model.arrays import Floats
-from faircenters.rows.blocks import LocalRows, Rows
+from faircenters.rows.blocks import LocalRows, Rows, thread_count
 from faircenters.rows.nearest import nearest
 from faircenters.search import good_plan
 
@@ -80,7 +80,7 @@ class Seeding:
         """Choose k among the centers of these runs and refine them, unless `best` is better."""
         sites = np.vstack([run.centers for run in runs])
         problem = problem_of(few.whole, sites, self.k, "euclidean", 2, self.q)
-        plan = good_plan(problem, int(self.rng.integers(2**31)))
+        plan = good_plan(problem, int(self.rng.integers(2**31)), thread_count())
         return min(best, fair_lloyd(few, sites[plan.centers], self.q, *_FINE), key=_objective)
 
 

@@ -12,11 +12,11 @@ from faircenters.search.restarts import Searcher, Start
 __all__ = ["good_plan", "swap_costs"]
 
 
-def good_plan(problem: Problem, seed: int) -> Plan:
+def good_plan(problem: Problem, seed: int, threads: int | None = None) -> Plan:
     """Return the end of one descent. It strands clients if the descent found no way not to."""
     budget = Budget()
     record = Record(problem, None, budget)
-    with Team(None) as team:
+    with Team(threads) as team:
         Searcher(Layout(problem, team, budget), record, seed).run([Start()])
     assert record.attempt is not None
     return record.attempt
