@@ -14,7 +14,7 @@ from faircenters.approximation.oversized import Oversized
 from faircenters.approximation.relaxation.costs import Costs
 from faircenters.approximation.running import Run
 from faircenters.model import highs
-from faircenters.model.arrays import Bools, Floats
+from faircenters.model.arrays import Bools, Floats, Ints
 from faircenters.model.objective import conjugate, norm
 from faircenters.model.plan import evaluate
 
@@ -31,17 +31,30 @@ def best_subset(oversized: Oversized, start: Bools, run: Run) -> Bools:
     return min((oversized.without(list(closed)) for closed in closures), key=oversized.cost)
 
 
+def subset_seconds(n_clients: int, k: int, surplus: int) -> float:
+    """Estimate the integer program's time from its size. This is good to an order of magnitude."""
+    depth = min(surplus, 3 * (k + surplus) / k)
+    n_runs = depth * min(n_clients, 2 * (k + surplus) * depth)
+    return 1e-10 * n_runs**3
+
+
 def subset_by_milp(oversized: Oversized, best: Bools, run: Run) -> Bools:
-    """Bound the norm from below by tangent planes, and add one at each plan that is found."""
+    """Solve a relaxed program, and tighten it at each plan that it finds until it is exact there.
+
+    Tangent planes bound the norm from below, and a client pays for no more than its first few
+    closed centers, its depth.
+    """
     problem, n_groups = oversized.problem, len(oversized.problem.group_names)
     r, least = problem.q / problem.p, oversized.cost(best)
     planes, found, seen = list(np.eye(n_groups)), best, set()
+    depths = np.zeros(len(oversized.nearest), dtype=np.int64)
     while least > 0:
-        costs = Costs.of(problem, least)
+        costs, ranks = Costs.of(problem, least), oversized.ranks(found)
+        depths = np.maximum(depths, ranks + 2 * len(best) // best.sum())
         if r < math.inf:
             planes.append(_tangent(costs.at(oversized.distances(found)) @ costs.shares, r))
         seen.add(found.tobytes())
-        found, bound = _solve(oversized, costs, np.array(planes), run)
+        found, bound = _solve(oversized, costs, np.array(planes), depths, run)
         if (cost := oversized.cost(found)) < least:
             best, least = found, cost
             run.report("closing", evaluate(problem, oversized.centers[best]))
@@ -57,11 +70,13 @@ def _tangent(travel: Floats, r: float) -> Floats:
     return slopes / norm(slopes, conjugate(r))
 
 
-def _solve(oversized: Oversized, costs: Costs, planes: Floats, run: Run) -> tuple[Bools, float]:
+def _solve(
+    oversized: Oversized, costs: Costs, planes: Floats, depths: Ints, run: Run
+) -> tuple[Bools, float]:
     """The variables are: each center is closed; each run of centers is all closed; the norm."""
     count, t = len(oversized.centers), oversized.surplus
     table = costs.at(oversized.near_distances)
-    links, rises = _runs(oversized, costs, np.diff(table, axis=1))
+    links, rises = _runs(oversized, costs, np.diff(table, axis=1), depths)
     blocks = [
         [csr_array(np.ones((1, count))), None, None],
         [links[:, :count], links[:, count:], None],
@@ -90,21 +105,27 @@ def _solve(oversized: Oversized, costs: Costs, planes: Floats, run: Run) -> tupl
     return kept, model.getInfo().mip_dual_bound
 
 
-def _runs(oversized: Oversized, costs: Costs, steps: Floats) -> tuple[csr_array, Floats]:
+def _runs(
+    oversized: Oversized, costs: Costs, steps: Floats, depths: Ints
+) -> tuple[csr_array, Floats]:
     """Client u pays its j-th step if its j nearest centers close. Many clients share such a run.
 
     Return the rows that close a run when its last center and the run before it are closed, and
     what each run adds to each group.
     """
-    count, n_clients = len(oversized.centers), len(steps)
-    entries, rises, before, n_runs = [], [], np.zeros(n_clients, dtype=np.int64), 0
-    for depth, step in enumerate(steps.T):
-        keys, runs = np.unique(before * count + oversized.nearest[:, depth], return_inverse=True)
+    count, clients = len(oversized.centers), np.arange(len(steps))
+    entries, rises, before, n_runs = [], [], np.zeros_like(clients), 0
+    for depth, step in enumerate(steps.T[: depths.max()]):
+        deeper = depths[clients] > depth
+        clients, before = clients[deeper], before[deeper]
+        last = oversized.nearest[clients, depth]
+        keys, runs = np.unique(before * count + last, return_inverse=True)
         rows, ones = n_runs + np.arange(len(keys)), np.ones(len(keys))
         entries += [(ones, rows, keys % count), (-ones, rows, count + rows)]
         if depth:
             entries.append((ones, rows, count + keys // count))
-        rises.append((csr_array((step, (runs, np.arange(n_clients)))) @ costs.shares).toarray())
+        paid = csr_array((step[clients], (runs, clients)), (len(keys), len(steps)))
+        rises.append((paid @ costs.shares).toarray())
         before, n_runs = n_runs + runs, n_runs + len(keys)
     values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
     return csr_array((values, (rows, columns))), np.concatenate(rises)

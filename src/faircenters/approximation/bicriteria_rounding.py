@@ -57,7 +57,7 @@ def round_bicriteria(problem: Problem, run: Run) -> Outcome:
 def _rounded(problem: Problem, run: Run) -> Outcome:
     assert problem.k is not None
     start = search.good_plan(problem, run.seed)  # it sets the scale, and is not a candidate
-    run.report("search", run.plan or start)
+    run.report("searching", run.plan or start)
     if start.objective == 0:
         run.raise_bound(0)
         return Outcome(start, FACTOR)

@@ -48,7 +48,7 @@ class Bundles:
             filled = np.flatnonzero(self._matrix(self._inner()) @ masses >= FULL)
             if not len(filled):
                 return
-            for client in filled:
+            for client in filled.tolist():
                 self._shrink(client, masses)
 
     def support(self, masses: Floats) -> Ints:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from faircenters import bounds
-from faircenters.approximation.best_subset import best_subset
+from faircenters.approximation.best_subset import best_subset, subset_seconds
 from faircenters.approximation.color_coding import close_by_colors, colorings_needed
 from faircenters.approximation.conditions import between, clustering_size
 from faircenters.approximation.oversized import Oversized
@@ -40,7 +40,7 @@ class Closing:
         start = oversized.greedy(run)
         greedy = evaluate(problem, plan.centers[start])
         run.report("closing", greedy)
-        exact = self.exact or self._coloring_seconds(oversized) > _MOST_COLORING_SECONDS
+        exact = self.is_exact(problem, len(plan.centers))
         if exact or greedy.objective == 0:
             kept, risk = best_subset(oversized, start, run), 0.0
         else:
@@ -55,9 +55,13 @@ class Closing:
         factor = c + 2 if exact else 3 * c + 2 + self.epsilon
         return Outcome(plan, factor, 0.0 if run.confirmed(plan, factor) else risk)
 
-    def _coloring_seconds(self, oversized: Oversized) -> float:
-        each = 5e-4 + 1e-9 * len(oversized.nearest) * (len(oversized.centers) + 100)
-        return each * colorings_needed(oversized.surplus, self.delta)
+    def is_exact(self, problem: Problem, count: int) -> bool:
+        """Return whether the best k of so many centers are wanted, or the colorings too many."""
+        assert problem.k is not None
+        if self.exact or count == problem.k:
+            return self.exact
+        each = 5e-4 + 1e-9 * problem.n_clients * (count + 100)
+        return each * colorings_needed(count - problem.k, self.delta) > _MOST_COLORING_SECONDS
 
 
 def close_centers(
@@ -102,10 +106,9 @@ def close_centers(
     surplus = len(given.centers) - k
     if surplus < 0:
         raise InputError(f"centers holds {len(given.centers)} different sites, fewer than k = {k}.")
-    run.refuse_hours(
-        1e-7 * (problem.n_clients * surplus) ** 2 / 100,
-        'Pass fewer centers, or use method="auto" with these as the sites.',
-    )
+    if closing.is_exact(problem, len(given.centers)):
+        remedy = 'Pass fewer centers, or use method="auto" with these as the sites.'
+        run.refuse_hours(subset_seconds(problem.n_clients, k, surplus), remedy)
 
     def algorithm() -> Outcome:
         start = evaluate(problem, given.centers[Oversized(problem, given.centers).greedy(run)])

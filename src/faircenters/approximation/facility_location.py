@@ -78,7 +78,7 @@ class _Best:
 
 def _rounded(problem: Problem, run: Run, epsilon: float, n_draws: int) -> Outcome:
     start, best = _start(problem, run), _Best(problem, run)
-    run.report("search", run.plan or start)
+    run.report("searching", run.plan or start)
     run.raise_bound(0)
     if shared := _shared_costs(problem):
         opening, loss = shared

@@ -45,7 +45,7 @@ class Strengthened(Goal):
         s, one = 3 * n_groups, 4 * n_groups
         shares = np.repeat([self.p / self.q, 1 / self.q, 1], n_groups)
         pairs = block_array([[eye_array(s), -np.tile(np.eye(n_groups), (3, 1)), csr_array((s, 1))]])
-        cones = [Power(s + j % n_groups, one, j, shares[j]) for j in np.flatnonzero(shares < 1)]
+        cones = [Power(s + j % n_groups, one, j, shares[j]) for j in range(s) if shares[j] < 1]
         cost = np.concatenate([np.zeros(s), np.ones(n_groups), [0]])
         rows = pairs.tocsr()[np.flatnonzero(shares == 1)]
         return Program(cost, np.append(np.full(one, np.inf), 1), rows, tuple(cones))
@@ -56,7 +56,7 @@ class Strengthened(Goal):
             return np.max([travel ** (self.q / self.p), plain**self.q, powered], axis=0).sum()
 
     def bound(self, least: float, on_travel: Floats, on_opening: Floats) -> float:
-        """Subtract the most that the measures can outweigh s_i by, for s_i ≤ 1 as in the optimum."""
+        """Subtract the most by which the measures can outweigh s_i. In the optimum s_i ≤ 1."""
         multipliers = np.append(on_travel, on_opening).reshape(3, -1)
         shares = np.array([[self.p / self.q], [1 / self.q], [1]])
         low, high = np.zeros(len(on_travel)), np.ones(len(on_travel))
@@ -99,10 +99,8 @@ def relax_finite(problem: Problem, start: Plan, run: Run) -> Fractional:
 
 def relax_worst_group(problem: Problem, start: Plan, epsilon: float, run: Run) -> Fractional:
     """Find, within 1 + ε, the least guess T of the optimum that the threshold LP accepts."""
-    rejected, accepted = (
-        0.0,
-        _threshold_lp(problem, start.objective, hint_from(problem, start), run),
-    )
+    accepted = _threshold_lp(problem, start.objective, hint_from(problem, start), run)
+    rejected = 0.0
     while (high := accepted.costs.unit) > (1 + max(epsilon, 1e-9)) * rejected:
         guess = rejected * math.sqrt(high / rejected) if rejected else high / 2
         found = _threshold_lp(problem, guess, accepted.hint, run)

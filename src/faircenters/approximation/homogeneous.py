@@ -81,7 +81,7 @@ def brackets(opening: Floats, upper: float, epsilon: float) -> tuple[Floats, Flo
 def cheapest_in_each_ball(found: Fractional, opening: Floats) -> Ints:
     sites = found.assignment.sites
     balls = anchor_balls(found.costs, found.assignment, ALPHA)
-    return np.array([sites[ball[opening[sites[ball]].argmin()]] for ball in balls if len(ball)])
+    return np.array([sites[ball[opening[sites[ball]].argmin()]] for ball in balls])
 
 
 def _travel_floors(found: Fractional, opening: Floats, highs: Floats, budget: float) -> Floats:

@@ -101,7 +101,7 @@ class MultiSwap:
             if len(moved.centers) > self.max_centers or self._cost(moved) >= self._cost(plan):
                 return Outcome(plan, self._factor(-self.k * sweep.change), status="work-limit")
             plan = moved
-            run.report("multi-swap search", plan if len(plan.centers) == self.k else None)
+            run.report("searching", plan if len(plan.centers) == self.k else None)
         return Outcome(plan, self._factor(self.eta), status="local-optimum")
 
     def sweep(self, table: SwapTable, plan: Plan, run: Run) -> Sweep:

@@ -33,6 +33,10 @@ class Oversized:
         distances = np.min(self.near_distances, axis=1, where=kept[self.nearest], initial=np.inf)
         return norm(group_costs(self._weights, distances, self.problem.p), self.problem.q)
 
+    def ranks(self, kept: Bools) -> Ints:
+        """Return how many closed centers each client passes on the way to one that is kept."""
+        return kept[self.nearest].argmax(axis=1)
+
     def without(self, closed: Ints | list[int]) -> Bools:
         kept = np.ones(len(self.centers), dtype=bool)
         kept[closed] = False
@@ -40,15 +44,11 @@ class Oversized:
 
     def greedy(self, run: Run) -> Bools:
         """Close the cheapest center t times. This proves nothing, but sets the scale."""
-        kept = self.without([])
+        kept, rows = self.without([]), np.arange(len(self.nearest))
         for _ in range(self.surplus):
             run.check()
             ranks = np.cumsum(kept[self.nearest], axis=1)
-            rows, first, second = (
-                np.arange(len(ranks)),
-                (ranks >= 1).argmax(1),
-                (ranks >= 2).argmax(1),
-            )
+            first, second = (ranks >= 1).argmax(axis=1), (ranks >= 2).argmax(axis=1)
             now, then = self.near_distances[rows, first], self.near_distances[rows, second]
             costs = Costs.of(self.problem, self.cost(kept) or then.max() or 1)
             rises = self.profiles(costs, self.nearest[rows, first], costs.at(then) - costs.at(now))

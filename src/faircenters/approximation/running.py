@@ -1,13 +1,13 @@
 """What every algorithm needs while it runs: a clock, progress reports, and a way to stop early."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from faircenters.approximation.metric import is_metric
+from faircenters.engine.budget import Budget
 from faircenters.model.arrays import as_integer, as_number
 from faircenters.model.errors import InputError
 from faircenters.model.plan import Plan
@@ -55,11 +55,12 @@ class Run:
         if self._limit < 0:
             raise InputError(f"time_limit is in seconds and cannot be {time_limit}.")
         self._progress = progress
-        self._started = time.perf_counter()
+        self._clock = Budget()  # it stands still while numba compiles
+        self._clock.on_compile = lambda: self._tell("compiling")
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return self._clock.seconds
 
     @property
     def seconds_left(self) -> float:
@@ -73,10 +74,7 @@ class Run:
     def report(self, stage: str, plan: Plan | None = None) -> None:
         """Note a new plan, if any, tell the listener, and check the clock."""
         self.plan = plan or self.plan
-        if self._progress:
-            objective = self.plan.objective if self.plan else math.inf
-            gap = relative_gap(objective, self.lower_bound)
-            self._progress(Progress(stage, objective, self.lower_bound, gap, self.seconds))
+        self._tell(stage)
         self.check()
 
     def raise_bound(self, bound: float, certificate: Certificate | None = None) -> None:
@@ -99,10 +97,11 @@ class Run:
     def solution(self, problem: Problem, algorithm: Callable[[], Outcome]) -> Solution:
         """Carry the algorithm out. A run that is cut short has earned no factor."""
         try:
-            outcome = algorithm()
-            self.plan = outcome.plan
-            if outcome.factor is None or not is_metric(problem, self.check):
-                outcome = Outcome(outcome.plan, None, None, outcome.status)
+            with self._clock.watching_the_compiler():
+                outcome = algorithm()
+                self.plan = outcome.plan
+                if outcome.factor is None or not is_metric(problem, self.check):
+                    outcome = Outcome(outcome.plan, None, None, outcome.status)
             return self._described(outcome)
         except OutOfTime:
             assert self.plan is not None
@@ -113,6 +112,12 @@ class Run:
             raise Interrupted(
                 self._described(Outcome(self.plan, None, None, "interrupted"))
             ) from None
+
+    def _tell(self, stage: str) -> None:
+        if self._progress:
+            objective = self.plan.objective if self.plan else math.inf
+            gap = relative_gap(objective, self.lower_bound)
+            self._progress(Progress(stage, objective, self.lower_bound, gap, self.seconds))
 
     def _described(self, outcome: Outcome) -> Solution:
         return solution_of(

@@ -79,7 +79,7 @@ def descend(problem: Problem, centers: Ints, exponent: float, eta: float, run: R
     """Swap while the best swap takes Φ below (1 − η/k)·Φ."""
     enough = (1 - eta / len(centers)) ** (1 / exponent)
     plan = evaluate(problem, centers)
-    run.report("local search", plan)
+    run.report("searching", plan)
     swaps = search.swap_costs(problem)
     while swap := swaps.best_swap(plan.centers, exponent):
         leaving, entering = swap
@@ -87,7 +87,7 @@ def descend(problem: Problem, centers: Ints, exponent: float, eta: float, run: R
         if not norm(swapped.group_costs, exponent) < enough * norm(plan.group_costs, exponent):
             break
         plan = swapped
-        run.report("local search", plan)
+        run.report("searching", plan)
     return plan
 
 

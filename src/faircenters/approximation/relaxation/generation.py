@@ -72,7 +72,7 @@ def relax(costs: Costs, goal: Goal, hint: Hint, run: Run, known: float = 0) -> F
         master.add_cuts(np.ones(len(radii), dtype=bool), radii)
     while True:
         solved = master.solve(run.seconds_left)
-        run.report("relaxation")
+        run.report("bounding")
         found = _checked(costs, goal, master.sites, solved, run)
         if found.value * (1 - _GAP) <= max(found.bound, known):
             return replace(found, trusted=solved.optimal and _agree(found.value, solved.value))

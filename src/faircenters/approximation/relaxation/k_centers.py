@@ -24,7 +24,7 @@ def relax_k_centers(problem: Problem, start: Plan, run: Run) -> Fractional:
     costs = Costs.of(problem, start.objective)
     prices = bounds.ascend(problem, start)
     run.raise_bound(prices.lower_bound, prices)
-    run.report("bound")
+    run.report("bounding")
     known = (prices.lower_bound / costs.unit) ** problem.p
     found = relax_travel(costs, goal, _priced_hint(costs, start, prices), run, known)
     certificate = certify(found)

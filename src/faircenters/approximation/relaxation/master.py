@@ -93,5 +93,5 @@ class Master:
         ends = self._n_rows + np.array([0, self._n_groups, self._n_measures])
         _, on_travel, on_opening, on_cuts = np.split(answer.duals, ends)
         prices = np.bincount(self._cut_clients, on_cuts * self._cut_prices, self._n)
-        duals = Duals(on_travel, on_opening, prices)
+        duals = Duals(on_travel, on_opening, prices.astype(float))
         return Solved(answer.optimal, answer.value / self._n, client_costs / self._n, opened, duals)

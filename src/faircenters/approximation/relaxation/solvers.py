@@ -84,5 +84,8 @@ class Conic:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads = False, 1
         settings.time_limit = max(seconds, 0)
+        # With its default steps Clarabel stalls on the power cones of most of these programs.
+        settings.max_step_fraction = 0.9
+        settings.min_switch_step_length, settings.min_terminate_step_length = 1e-4, 1e-6
         quadratic = csc_array((size, size))
         return clarabel.DefaultSolver(quadratic, self._cost, rows, limits, cones, settings)
