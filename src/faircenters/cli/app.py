@@ -16,10 +16,11 @@ from faircenters.cli.solve import solve
 from faircenters.cli.sweep import sweep
 from faircenters.cli.terminal import complain
 from faircenters.cli.tradeoff import tradeoff
+from faircenters.cli.verify import verify
 from faircenters.model.errors import InputError
 
 BAD_INPUT = 2
-COMMANDS: list[Callable[..., None]] = [demo, solve, evaluate, sweep, tradeoff, cluster]
+COMMANDS: list[Callable[..., None]] = [demo, solve, evaluate, sweep, tradeoff, verify, cluster]
 
 app = typer.Typer(
     help="Choose centers so that the worst-off group is served as well as possible.",

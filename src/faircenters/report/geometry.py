@@ -75,6 +75,6 @@ def _steps(corners: Floats, starts: Ints) -> tuple[Ints, Ints]:
     cells = np.rint(corners).astype(np.int64)
     steps = np.diff(cells, axis=0, prepend=cells[:1])
     steps[starts] = cells[starts]
-    moves = steps.any(axis=1)
+    moves = (steps[:, 0] != 0) | (steps[:, 1] != 0)
     moves[starts] = True
     return steps[moves], np.flatnonzero(moves)

@@ -127,7 +127,8 @@ def _draw_clients(
     edges = scales.distance_breaks(trips[order])
     areas = people[order] * min(12_000 / people.sum(), 400 / people.max())
     dots = ax.scatter(
-        *points[order].T,
+        points[order, 0],
+        points[order, 1],
         s=np.maximum(areas, 1.5),
         c=np.minimum(trips[order], 2 * edges[-1]),  # no route takes the darkest color
         cmap=ListedColormap(list(scales.DISTANCE_COLORS)),
@@ -145,7 +146,9 @@ def _draw_centers(ax: "Axes", sites: Floats, centers: Ints, today: Ints) -> None
         ("Closed", np.setdiff1d(today, centers), "X", "k", "w"),
     ]
     drawn = {
-        name: ax.scatter(*sites[chosen].T, s=55, c=fill, marker=marker, edgecolors=edge)
+        name: ax.scatter(
+            sites[chosen, 0], sites[chosen, 1], 55, fill, marker=marker, edgecolors=edge
+        )
         for name, chosen, marker, fill, edge in kinds
         if len(chosen)
     }

@@ -77,4 +77,4 @@ def served(plan: Plan, amounts: Floats) -> Floats:
     """Add up an amount per client for each center."""
     reached = plan.assignment >= 0
     position = np.searchsorted(plan.centers, plan.assignment[reached])
-    return np.bincount(position, amounts[reached], len(plan.centers))
+    return np.bincount(position, amounts[reached], len(plan.centers)).astype(float)
