@@ -57,6 +57,8 @@ PRODUCERS = {
     "wide, blank corner": WIDE.removeprefix("LSOA"),
     "wide with index": ",id,Hall,Mill - East\n0,01,5,20.5\n1,02,7,inf\n2,NA,30,2\n",
     "wide with names": "id,name,Hall,Mill - East\n01,Ash,5,20.5\n02,Elm,7,\nNA,Oak,30,2\n",
+    "wide, ids last": "Hall,Mill - East,id,note\n5,20.5,01,ok\n7,,02,ok\n30,2,NA,ok\n",
+    "wide with units": WIDE.replace("East\n", "East\n,(min),(min)\n"),
     "transposed": "site,NA,01,02\nHall,30,5,7\nMill - East,2,20.5,\n",
 }
 
@@ -124,6 +126,7 @@ def test_a_routers_answer_brings_its_unit_and_its_doubts(study, write):
         (R5PY.replace("02,Hall", ",Hall"), {}, "row 4"),
         (R5PY.replace("01,", "1,"), {}, "--pad-ids"),
         (R5PY.replace("Hall", "HALL"), {}, "only in spelling"),
+        (R5PY.replace("02,Hall", "02,hall"), {}, "in two ways"),
         (R5PY.partition("\n")[2], {}, "header"),
         (WIDE.replace("Mill - East", "Hall"), {}, 'several columns named "Hall"'),
         (WIDE + "01,1,1\n", {}, "also the id of row 3"),
@@ -210,3 +213,22 @@ def test_a_long_matrix_in_many_pieces_equals_the_array_it_came_from(study, monke
 def test_a_matrix_beyond_the_limit_is_refused(refusal, write, monkeypatch):
     monkeypatch.setattr(cells, "MOST_CELLS", 5)
     assert "the limit for a matrix" in refusal(matrix=write("m", R5PY))
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["id,1,2\n1,1,2\n2,3,4\n3,5,6\n", "o,d,t\n1,1,1\n1,2,2\n2,1,3\n2,2,4\n3,1,5\n3,2,6\n"],
+)
+def test_a_matrix_is_not_turned_because_both_sides_count_from_one(study, write, content):
+    write("a.csv", "id,region\n1,x\n2,x\n3,y\n")
+    found = study("a.csv", matrix=write("m", content), where="region=x")
+    assert found.matrix.tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_first_row_that_looks_like_a_header_is_still_distances(study, write):
+    found = study(matrix=write("m", "0,1,2\n1,0,1\n2,1,0\n"), by_order=True)
+    assert found.matrix.tolist() == [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
+
+
+def test_a_blank_in_a_wide_matrix_is_pointed_out(study, write):
+    assert 'row 4, column "Mill - East"' in str(study(matrix=write("m", WIDE)).warnings)

@@ -120,3 +120,9 @@ def test_supplied_points_are_preferred_and_the_outlines_kept(study, write):
     found = study(write("a.json", json.dumps({"type": "FeatureCollection", "features": [feature]})))
     assert found.client_points.tolist() == [[50.61, -3.11]]
     assert len(found.places.polygons[0][0]) == 5
+
+
+def test_a_malformed_feature_is_not_passed_over(refusal):
+    path = Path(write_map("a.geojson", "EPSG:4326"))
+    path.write_text(path.read_text().replace('"Feature"', '"feature"', 1))
+    assert "only 1 of its 2 features" in refusal("a.geojson")

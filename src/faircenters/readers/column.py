@@ -149,6 +149,8 @@ def cleaned(strings: pa.Array) -> Texts:
 
 def clean(text: str) -> str:
     """Remove what no reader sees: padding, invisible characters and spreadsheets' escapes."""
+    if text[:1].isalnum() and text[-1].isalnum() and text.isascii():
+        return text
     if not text.isascii():
         text = re.sub("[\ufeff\u200b\u200e\u200f]", "", unicodedata.normalize("NFC", text))
         text = re.sub("[\xa0\u202f]", " ", text)

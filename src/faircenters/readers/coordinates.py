@@ -37,7 +37,7 @@ class Coordinates:
 
     @property
     def unknown(self) -> Bools:
-        return ~np.isfinite(self.points).all(axis=1)
+        return np.any(~np.isfinite(self.points), axis=1)
 
     def is_like(self, other: "Coordinates") -> bool:
         return (self.geographic, self.points.shape[1]) == (other.geographic, other.points.shape[1])
@@ -46,7 +46,7 @@ class Coordinates:
 def coincide(ours: Coordinates, rows: Ints, theirs: Coordinates, their_rows: Ints) -> Bools:
     """Mark the pairs that lie within about 100 m, or a thousandth of a planar area's extent."""
     extent = 1 if ours.geographic else np.ptp(ours.points[~ours.unknown], axis=0).max()
-    return (np.abs(ours.points[rows] - theirs.points[their_rows]) <= 1e-3 * extent).all(axis=1)
+    return np.abs(ours.points[rows] - theirs.points[their_rows]).max(axis=1) <= 1e-3 * extent
 
 
 def required_coordinates(side: Side, sources: Sources) -> Coordinates:
@@ -166,8 +166,9 @@ def _degrees(side: Side, lat: Column, lon: Column) -> Coordinates:
     side.refuse(lon, np.abs(east) > 360, "is not a longitude", f"Correct it. {planar}")
     points = np.column_stack([east, north])
     at_zero = (points == 0).all(axis=1)
-    if not (np.abs(points[~at_zero]) < 4).all(axis=1).any():  # 0, 0 is where failed geocodes land
-        points[at_zero] = np.nan
+    others = np.abs(points[~at_zero])
+    if len(others) and not ((others < 4).all(axis=1).any() or (others == 0).any()):
+        points[at_zero] = np.nan  # where failed geocodes land
     names = dict.fromkeys(quoted(column.header) for column in (lat, lon))
     side.log.note(f"{lat.origin.name}: latitude and longitude are in {' and '.join(names)}.")
     return Coordinates(points, True, (lon, lat))

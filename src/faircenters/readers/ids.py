@@ -30,6 +30,7 @@ _HEADERS = {
     LIKELY: r"(.* )?(id|code|fips|geoid\w*|key)( \d+)?|\w+\d\dcd|[lm]?soa\d*|zip|zcta\w*|tract",
     NAME: r"(.* )?name( \d+)?|\w+\d\dnm|namelsad\d*|site|facility|client|geography",
 }
+_NEVER = r"lat(itude)?|long?(itude)?|lng|x|y|easting|northing|pop(ulation)?|total|weight|demand"
 # Ever plainer forms of an id, as patterns and what replaces them.
 _BARE = ((r"^\d{3}[0-9A-Z]{2,4}US(\d)", r"\1"), (r"(\d)( : .*|\.0)$", r"\1"))
 _UNPADDED = (*_BARE, (r"^0*(\d+?)(?:(\.\d*[1-9])0*|\.0*)?$", r"\1\2"))
@@ -37,12 +38,16 @@ _CASELESS = (*_UNPADDED, (r"[^\pL\pN]+", ""))
 _SAMPLE = 1_000
 
 
+def header_rank(header: str) -> int | None:
+    name = words(header)
+    return next((rank for rank, names in _HEADERS.items() if re.fullmatch(names, name)), None)
+
+
 def likeness(column: Column) -> int | None:
     """Rank a column as a source of ids, by its header and its first cells. None rules it out."""
     cells = [cell for cell in cleaned(column.strings[:_SAMPLE]) if cell]
-    header = words(column.header)
-    rank = next((rank for rank, names in _HEADERS.items() if re.fullmatch(names, header)), None)
-    if not cells:
+    rank = header_rank(column.header)
+    if not cells or re.fullmatch(_NEVER, words(column.header)):
         return None
     numeric = all(map(looks_numeric, cells[:50]))
     if rank == COUNTER and not (numeric and min(map(len, cells)) < 4):
@@ -57,7 +62,8 @@ def key_columns(table: Table) -> dict[Column, int]:
     """Return the columns that could identify rows, with their ranks, the likeliest first."""
     ranks = {column: likeness(column) for column in table.fields}
     for first in table.fields[:1]:
-        if ranks[first] is None and all(map(str.isdigit, cleaned(first.strings[:50]))):
+        digits = all(map(str.isdigit, cleaned(first.strings[:50])))
+        if ranks[first] is None and digits and not re.fullmatch(_NEVER, words(first.header)):
             ranks[first] = POSSIBLE
     distinct = {c: len(c.strings.unique()) for c, rank in ranks.items() if rank is not None}
     keys = {c: ranks[c] or SURE for c in distinct if 2 * distinct[c] > len(c) or ranks[c] == SURE}

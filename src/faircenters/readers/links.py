@@ -106,6 +106,11 @@ def likeliest(links: Iterable[Link | None]) -> Link | None:
 
 def no_link(side: Side, name: str, theirs: Iterable[Column]) -> InputError:
     """Show ids from both files, since none are shared."""
+    if not side_keys(side):
+        return InputError(
+            f"{side.whole.name} has no id column to match {name} by. Name one with {side.id_flag}, "
+            "or pass --by-order for a matrix whose rows are in the same order."
+        )
     found = list(theirs)
     for column in found[:1]:
         check_ids(column, None)

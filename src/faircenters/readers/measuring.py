@@ -48,7 +48,7 @@ def by_coordinates(
     if listed is not None:
         if (own := find_coordinates(listed, sources)) is not None:
             check_together(clients, homes, listed, own)
-        today = among_sites(sites, listed, own and (places, own), sources.pad_ids)
+        today = among_sites(sites, listed, None if own is None else (places, own), sources.pad_ids)
         if own is None:
             refuse_further(sites, listed, "it has no coordinates", sources)
         else:

@@ -20,6 +20,7 @@ _SAMPLE = 2_000
 _CHUNK = 1 << 16
 _OTHER_MARK = {".": ",", ",": "."}
 _LOOKS_NUMERIC = re.compile(r"[(+\-−$£€ ]*[.,]?\d[\d.,'’\s]*([eE][+-]?\d+)?[)%$£€\- ]*")
+_PLAIN_FRACTION = re.compile(r"-?\d+\.(\d{1,2}|\d{4,})")
 _REWRITES = (
     (r"[−–]", "-"),
     (r"^[\s$£€¥]+|[\s$£€¥\x00]+$", ""),
@@ -41,8 +42,11 @@ def matches(cells: pa.Array, pattern: str) -> Bools:
 
 def marks_shown(cells: pa.Array) -> dict[str, int]:
     """Count, for each mark, the cells that are numbers only if it is the decimal mark."""
-    marked = cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))
-    for part in (marked[:_SAMPLE], marked[_SAMPLE:]):
+    points, commas = pc.match_substring(cells, "."), pc.match_substring(cells, ",")
+    marked = cells.filter(pc.or_(points, commas))
+    if not commas.true_count and any(map(_PLAIN_FRACTION.fullmatch, marked[:5].to_pylist())):
+        return {".": len(marked)}
+    for part in filter(len, (marked[:_SAMPLE], marked[_SAMPLE:])):
         tidy = _tidied(part)
         point, comma = matches(tidy, _pattern(".")), matches(tidy, _pattern(","))
         if (point != comma).any():
@@ -79,7 +83,7 @@ def likely_sentinel(values: Floats) -> float | None:
     top = float(values.max(initial=0))
     if not np.isfinite(top):
         rows = np.array_split(values, 1 + values.size // _CHUNK)
-        top = max(float(np.where(part < np.inf, part, 0).max(initial=0)) for part in rows)
+        top = float(np.max([np.where(part < np.inf, part, 0).max(initial=0) for part in rows]))
     if not re.fullmatch(r"9{3,}(\.9+)?|10{6,}|32767|65535|2147483647|.*e\+\d+", f"{top:.15g}"):
         return None
     below = values[values < top]

@@ -209,9 +209,9 @@ def _labelled(
 def _labels(side: Side, column: Column, sources: Sources, population: Floats) -> Texts:
     spellings: dict[str, str] = {}
     frequent = Counter(column.text).most_common()
-    usual = {label: spellings.setdefault(folded(label), label) for label, _ in frequent}
+    usual = {label: spellings.setdefault(folded(label), _whole(label)) for label, _ in frequent}
     for label, spelling in usual.items():
-        if label != spelling:
+        if _whole(label) != spelling:
             side.log.warn(f"{column}: {quoted(label)} was read as {quoted(spelling)}.")
     labels = np.array([usual[label] for label in column.text], dtype=object)
     absent = (labels == "") | _coded(column, matches(column.strings, "-"))
@@ -222,6 +222,10 @@ def _labels(side: Side, column: Column, sources: Sources, population: Floats) ->
     fill = _fills(side, column, absent & (population != 0), "a label", '"unknown"', sources)
     labels[absent] = "unknown" if fill else ""
     return labels
+
+
+def _whole(label: str) -> str:
+    return re.sub(r"^(\d+)\.0$", r"\1", label)
 
 
 def _natural(label: str) -> list[tuple[float, str]]:

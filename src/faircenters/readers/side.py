@@ -122,7 +122,7 @@ class Side:
             self.kept = self.kept & ~rows
         if self.required and not self.kept.any():
             raise InputError(
-                f"No {self.kind} is left without those with {reason}. Check the files."
+                f"Every {self.kind} would be left out, with {reason}. Check the files."
             )
 
     def inhabited(self) -> Bools:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faircenters.model.arrays import Floats
+from faircenters.model.arrays import Bools, Floats
 from faircenters.model.distances import Points
 from faircenters.model.errors import InputError
 from faircenters.readers.coordinates import Coordinates
@@ -58,7 +58,7 @@ def check_together(clients: Side, ours: Coordinates, sites: Side, theirs: Coordi
         sites.log.warn(f"Far from all the clients, in {sites.name}: {sites.describe(far)}.")
 
 
-def _far(homes: Floats, sites: Floats, geographic: bool) -> Floats:
+def _far(homes: Floats, sites: Floats, geographic: bool) -> Bools:
     """Mark the sites that are much farther from the clients than those are from each other."""
     rows = [measured(points, geographic) for points in (homes, sites)]
     space = Points.checked(rows[0], rows[1], "haversine" if geographic else "euclidean")

@@ -56,6 +56,8 @@ class Shape:
     def is_subheading(self, row: list[str]) -> bool:
         """Whether a row below the header holds labels or units where the data have numbers."""
         here = [row[i] for i in self.numeric if i < len(row) and row[i].lower() not in _NO_HEADING]
+        if set(row) == {"", "-"}:
+            return True
         if not here or any(map(looks_numeric, here)):
             return False
         bracketed = all(cell[0] in "([" for cell in here)
@@ -87,7 +89,9 @@ class Layout:
 
 def find_layout(head: Rows, header: int | None = None) -> Layout | None:
     """Lay out a sheet from its first rows, or return None if they are all blank."""
-    rows = [[clean(cell) for cell in row] for row in head[: (header or 0) + SAMPLE_ROWS]]
+    widest = max(map(len, head[:SAMPLE_ROWS]), default=0)
+    count = (header or 0) + (SAMPLE_ROWS if widest < 200 else SAMPLE_ROWS // 4)
+    rows = [[clean(cell) for cell in row] for row in head[:count]]
     if not any(map(any, rows[header:])):
         return None
     shape = Shape.of(rows[header:])

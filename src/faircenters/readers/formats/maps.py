@@ -1,5 +1,6 @@
 """GeoJSON, GeoPackage and shapefiles, through GDAL."""
 
+import json
 import warnings
 from dataclasses import replace
 from importlib import import_module
@@ -42,6 +43,7 @@ def map_table(file: File, origin: Origin, encoding: str | None) -> Table:
             raise InputError(f"{file.name} is not in UTF-8. Pass --encoding.") from None
         raise file.damaged(error) from None
     check_length(cells.num_rows, file.name)
+    _check_none_skipped(file, cells.num_rows)
     origin.crs, origin.row_word, origin.plain_points = meta["crs"], "feature", True
     shapes = meta["geometry_name"] or "wkb_geometry"
     attributes = [i for i, name in enumerate(cells.column_names) if name != shapes]
@@ -52,6 +54,22 @@ def map_table(file: File, origin: Origin, encoding: str | None) -> Table:
         return table
     geometry = Column("geometry", cells[shapes].combine_chunks(), table.rows, origin)
     return replace(table, geometry=geometry)
+
+
+def _check_none_skipped(file: File, count: int) -> None:
+    """GDAL passes over a GeoJSON feature that is malformed, and says nothing."""
+    with file.open() as stream:
+        if b'"FeatureCollection"' not in stream.read(1 << 12):
+            return
+    content = file.read()
+    try:
+        listed = (
+            count if content.count(b'"geometry"') == count else len(json.loads(content)["features"])
+        )
+    except (ValueError, KeyError):  # GDAL forgives more than JSON allows
+        return
+    if listed > count:
+        raise file.damaged(ValueError(f"only {count:,} of its {listed:,} features are valid"))
 
 
 def _source(file: File) -> str | bytes:

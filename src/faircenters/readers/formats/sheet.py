@@ -60,7 +60,8 @@ class Sheet(Reader):
         return table.take(np.flatnonzero(~_blank(table)[:end]))
 
     def whole(self) -> Table:
-        parts, lengths, run_on, count = [], {}, [], 0
+        lengths: dict[int, int] = {}
+        parts, run_on, count = [], [], 0
         for block in chain([self.head], self.grid.body(self.width, {}, ".")):
             parts.append(block.cells)
             lengths |= {count + index: length for index, length in block.lengths.items()}

@@ -68,9 +68,8 @@ def unnamed(values: Floats, origin: Origin, unit: str | None = None) -> Dense:
     return Dense(origin=origin, axes=axes, values=values, has_ids=False, unit=unit)
 
 
-def distances(column: Column, no_route: Sequence[float]) -> Floats:
-    """Read cells as distances, with inf for blanks and for the values that mean no route."""
-    values = column.parsed()
+def distances(column: Column, values: Floats, no_route: Sequence[float]) -> Floats:
+    """Check a column's parsed values. Blanks, and the values that mean no route, become inf."""
     if values.min(initial=0) >= 0 and not no_route:
         return values
     blank = np.isnan(values)

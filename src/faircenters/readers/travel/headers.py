@@ -71,12 +71,14 @@ def _arcgis_keys(preview: Table) -> list[str]:
 
 def _keys(preview: Table, sides: Sequence[Side], value: str | None) -> list[str]:
     """Find the two id columns by their headers, or else by the ids in them."""
+    headers = [header for header in preview.columns[1:] if not looks_numeric(header)]
+    if value is None and _fit(headers, sides) > 0.5:
+        return []
     starts, ends = preview.named(_FROM), preview.named(_TO)
     if starts and ends:
         best = (max(c, key=lambda column: _fit(column.text, sides)) for c in (starts, ends))
         return [column.header for column in best]
-    headers = [header for header in preview.columns[1:] if not looks_numeric(header)]
-    if len(preview.fields) > 30 or (value is None and _fit(headers, sides) >= 0.5):
+    if len(preview.fields) > 30:
         return []
     columns = [
         column
@@ -96,9 +98,8 @@ def _keys(preview: Table, sides: Sequence[Side], value: str | None) -> list[str]
     second = max(rest, key=lambda column: _fit(column.text, sides[1:]))
     keys = [column.header for column in preview.fields if column in (first, second)]
     values = _value_columns(preview, keys)
-    return (
-        keys if value or _repeats(first) or len(values) == 1 or any(map(_is_value, values)) else []
-    )
+    one_value = len(values) == 1 or sum(map(_is_value, values)) in (1, 2)
+    return keys if value or _repeats(first) or one_value else []
 
 
 def _fit(cells: Sequence[str] | np.ndarray, sides: Sequence[Side]) -> float:

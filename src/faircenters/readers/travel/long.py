@@ -52,7 +52,7 @@ class Long(Travel):
         for index, piece in enumerate(self.pieces):
             cells = self._cells(index, starts, offsets, size)
             table[cells] = piece.values
-            wanted += np.count_nonzero(cells < size)
+            wanted += int(np.count_nonzero(cells < size))
         if repeats := wanted - (size - np.count_nonzero(np.isnan(table[:size]))):
             for index in range(len(self.pieces)):
                 self._refuse_conflict(index, self._cells(index, starts, offsets, size), table)
@@ -98,7 +98,8 @@ def long_matrix(reader: Reader, form: LongForm, sides: Sequence[Side], sources: 
         check_cells(count := count + len(table), origin.name)
         keys = [table[key] for key in form.keys]
         first, second = map(_encoded, keys if len(keys) == 2 else _split(keys[0], sides))
-        values = distances(table[form.value], sources.no_route)
+        column = table[form.value]
+        values = distances(column, column.parsed(), sources.no_route)
         pieces.append(_Piece((first, second), values, _compact(table.rows)))
     picked = f" with {', '.join(where)}" if where else ""
     if not pieces:
@@ -142,7 +143,9 @@ def _encoded(column: Column) -> _Ids:
     used = np.flatnonzero(present)
     texts = as_strings(cells.dictionary.take(used))
     if (blank := pc.binary_length(pc.ascii_trim_whitespace(texts)).to_numpy() == 0).any():
-        raise column.error(np.isin(codes, used[blank]), "is not an id", "Fill it in.")
+        raise column.error(
+            np.isin(codes, used[blank]), "is not an id", "Fill it in, or delete the row."
+        )
     return _Ids(codes, used, texts)
 
 

@@ -10,7 +10,7 @@ from faircenters.readers.column import Column, Origin
 from faircenters.readers.coordinates import Coordinates, coincide
 from faircenters.readers.ids import Match, check_ids, locate
 from faircenters.readers.links import Link, best_link, no_link
-from faircenters.readers.log import counted, examples
+from faircenters.readers.log import counted, examples, quoted
 from faircenters.readers.numbers import likely_sentinel
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
@@ -33,8 +33,9 @@ def lined_up(
     if sites[0].whole is clients.whole:
         sites[0].kept = sites[0].kept & (rows >= 0)
     found = [_indexes(travel, travel.sites, side, sources) for side in sites]
-    _tell_spare(travel.clients, clients, rows, row_link)
-    _tell_spare(travel.sites, sites[0], np.concatenate([at for at, _ in found]), found[0][1])
+    long = isinstance(travel, Long)
+    _tell_spare(travel.clients, clients, rows, row_link, long)
+    _tell_spare(travel.sites, sites[0], np.concatenate([at for at, _ in found]), found[0][1], long)
     rows = rows[clients.kept]
     columns = np.concatenate([at[side.kept] for side, (at, _) in zip(sites, found, strict=True)])
     matrix = travel.between(rows, columns)
@@ -90,7 +91,7 @@ def _by_order(ids: Column, side: Side) -> Ints:
     return side.positions if len(ids) == len(side.whole) else np.arange(len(side))
 
 
-def _tell_spare(ids: Column, side: Side, used: Ints, link: Link | None) -> None:
+def _tell_spare(ids: Column, side: Side, used: Ints, link: Link | None, long: bool) -> None:
     """Point out ids in the matrix that no table has, not even in rows that --where took away."""
     if link is None:
         return
@@ -98,6 +99,13 @@ def _tell_spare(ids: Column, side: Side, used: Ints, link: Link | None) -> None:
     if spare.any() and (whole := side.whole.find(link.ours.header)) is not None:
         spare &= Match(ids.text, whole.text, link.match.pad).indexes < 0
     if spare.any():
+        # In a long matrix, the pairs under a second spelling would pass for pairs without a route.
+        respelled = Match(ids.text[spare], ids.text[~spare])
+        if long and (near := np.flatnonzero(respelled.nearly >= 0)).size:
+            raise InputError(
+                f"{ids.origin.name} spells one id in two ways: {quoted(respelled.ours[near[0]])} "
+                f"and {quoted(respelled.theirs[respelled.nearly[near[0]]])}. Use one spelling."
+            )
         side.log.warn(
             f"Not used: {counted(int(spare.sum()), side.kind)} in {ids.origin.name} that "
             f"{side.whole.name} lacks ({examples(ids.text[spare])})."

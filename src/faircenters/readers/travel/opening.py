@@ -43,7 +43,7 @@ def _as_written(inputs: Inputs, name: str, sides: Sequence[Side]) -> Travel:
             raise InputError(f"{file.name} has a row for each pair of ids. Leave out --by-order.")
         return long_matrix(reader, form, sides, sources)
     if sources.by_order:
-        return bare_matrix(reader.whole(), sources)
+        return bare_matrix(reader.whole(), sides[0], sources)
     if bare:
         raise needs_order(file.name)
     if sources.matrix_value:
@@ -55,12 +55,14 @@ def _as_written(inputs: Inputs, name: str, sides: Sequence[Side]) -> Travel:
 
 
 def _better_turned(travel: Travel, sides: Sequence[Side], pad: bool) -> bool:
-    def fit(*axes: Column) -> float:
-        links = (best_link(side, {ids: 0}, pad) for side, ids in zip(sides, axes, strict=False))
-        return sum(link.match.share for link in links if link is not None)
+    """Whether more rows then find their ids. Spare ids say nothing, as both sides may count up."""
 
-    to_beat = fit(travel.clients, travel.sites) + 0.05
-    return to_beat < len(sides) and fit(travel.sites, travel.clients) > to_beat
+    def found(*axes: Column) -> float:
+        links = (best_link(side, {ids: 0}, pad) for side, ids in zip(sides, axes, strict=False))
+        return sum(float((link.match.nearly >= 0).mean()) for link in links if link is not None)
+
+    as_written = found(travel.clients, travel.sites)
+    return as_written < len(sides) and found(travel.sites, travel.clients) > as_written
 
 
 def _fits(travel: Travel, sides: Sequence[Side]) -> bool:

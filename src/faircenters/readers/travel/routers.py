@@ -12,16 +12,16 @@ from faircenters.readers.travel.cells import Dense, unnamed
 
 _FAR_SNAP_METRES = 1_000
 _KINDS = {"durations": "time", "distances": "distance"}  # the names of a table, and of its cells
+_TABLES = {*_KINDS, "sources_to_targets"}
 
 
 def is_answer(content: Any) -> bool:
-    keys = {*_KINDS, "sources_to_targets", "code", "error"}
-    return isinstance(content, dict) and not keys.isdisjoint(content)
+    return isinstance(content, dict) and not {*_TABLES, "code", "error"}.isdisjoint(content)
 
 
 def router_matrix(answer: dict[str, Any], origin: Origin, sources: Sources) -> Dense:
-    if answer.get("code", "Ok") != "Ok" or "error" in answer:
-        cause = answer.get("message") or answer.get("error") or answer["code"]
+    if _TABLES.isdisjoint(answer):
+        cause = answer.get("message") or answer.get("error") or answer.get("code")
         raise InputError(f"{origin.name} holds the router's error {quoted(cause)}. Ask it again.")
     try:
         tables = _tables(answer)

@@ -8,9 +8,9 @@ import numpy as np
 from faircenters.model.arrays import Floats
 from faircenters.model.errors import InputError
 from faircenters.readers.column import Column
-from faircenters.readers.ids import COUNTER, check_ids, likeness
-from faircenters.readers.links import best_link, likeliest
-from faircenters.readers.log import examples, quoted
+from faircenters.readers.ids import COUNTER, SURE, check_ids, header_rank, likeness
+from faircenters.readers.links import best_link, likeliest, side_keys
+from faircenters.readers.log import counted, examples, quoted
 from faircenters.readers.numbers import NO_VALUE, looks_numeric
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
@@ -19,20 +19,18 @@ from faircenters.readers.travel.cells import Dense, axis, check_cells, distances
 
 
 def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
-    """Read a matrix whose header holds one side's ids, and an early column the other's."""
-    leading = 1
-    while leading < len(table.fields) - 1 and _describes(table.fields[leading]):
-        leading += 1
-    if leading == 1 and len(table.fields) > 2 and _ids_follow_index(table, sides, sources):
-        leading = 2
-    labels, columns = table.fields[:leading], table.fields[leading:]
+    """Read a matrix whose header holds one side's ids, and one column the other's."""
+    labels = _label_columns(table, sides, sources)
+    columns = [column for column in table.fields if column not in labels]
     if not columns:
-        raise InputError(f"{table.name} has only one column. A matrix needs ids and distances.")
+        raise InputError(
+            f"{table.name} has no column of numbers. A matrix needs ids and distances."
+        )
     ranks = {column: 0 for column in labels if len(labels) == 1 or not _is_count(column)}
     link = likeliest(best_link(side, ranks, sources.pad_ids) for side in sides)
     key = next(iter(ranks), labels[0]) if link is None else link.theirs
     if others := [column.header for column in labels if column is not key and column.header]:
-        table.origin.log.note(f"{table.name}: the columns {examples(others)} hold no distances.")
+        table.origin.log.note(f"{table.name}: not read as distances: {examples(others)}.")
     if key.header and key.header in key.text:
         raise InputError(f"{table.name} has no header. Add one, such as from_id,to_id,distance.")
     if _is_unlabelled_frame(table) and (link is None or (link.indexes < 0).any()):
@@ -46,13 +44,14 @@ def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     return Dense(origin=table.origin, axes=axes, values=_values(columns, sources))
 
 
-def bare_matrix(table: Table, sources: Sources) -> Dense:
+def bare_matrix(table: Table, clients: Side, sources: Sources) -> Dense:
     """Read a matrix for --by-order, less any header or column that merely labels it."""
     headers = table.columns
     counts = [[str(i + start) for i in range(len(headers))] for start in (0, 1)]
     numbers = all(looks_numeric(text) or text in (*NO_VALUE, "inf") for text in headers)
     labelled = not headers[0] and _is_count(table.fields[0])
-    if numbers and headers not in counts and not labelled:
+    numbered = headers in counts and len(table) in (len(clients), len(clients.whole))
+    if numbers and not (numbered or labelled):
         table = table.with_header_as_row()
     labelled = labelled or _describes(table.fields[0])
     return unnamed(_values(table.fields[labelled:] or table.fields, sources), table.origin)
@@ -65,6 +64,26 @@ def needs_order(name: str) -> InputError:
     )
 
 
+def _label_columns(table: Table, sides: Sequence[Side], sources: Sources) -> list[Column]:
+    """Return the columns of text, and any numbers at the left that are ids or count the rows."""
+    first, *rest = table.fields
+    known = {text for side in sides for key in side_keys(side) for text in key.text}
+    texts = [
+        c
+        for c in rest
+        if c.header not in known and (_describes(c) or header_rank(c.header) == SURE)
+    ]
+    if not texts:
+        indexed = len(rest) > 1 and likeness(first) == COUNTER and _is_count(first)
+        second = indexed and likeness(rest[0]) is not None and not looks_numeric(rest[0].header)
+        return [first, rest[0]] if second and _holds_ids(rest[0], sides, sources) else [first]
+    labels = _describes(first) or (
+        first.header not in known
+        and (header_rank(first.header) is not None or _holds_ids(first, sides, sources))
+    )
+    return [first, *texts] if labels else texts
+
+
 def _is_unlabelled_frame(table: Table) -> bool:
     """Whether both axes just count from 0, as pandas writes an array."""
     counts = ["", *map(str, range(len(table.fields) - 1))]
@@ -73,7 +92,7 @@ def _is_unlabelled_frame(table: Table) -> bool:
 
 def _describes(column: Column) -> bool:
     """Whether a column holds text, such as names, and not distances or the lack of them."""
-    if is_numeric(column):
+    if looks_numeric(column.strings[0].as_py()) or is_numeric(column):
         return False
     filled = ~column.says_nothing(np.ones(len(column), dtype=bool))
     return any(not looks_numeric(c) and "inf" not in c.lower() for c in column.text[filled][:1])
@@ -85,13 +104,7 @@ def _is_count(column: Column) -> bool:
     )
 
 
-def _ids_follow_index(table: Table, sides: Sequence[Side], sources: Sources) -> bool:
-    """Whether a data frame's index comes first, and then ids that look like numbers."""
-    index, column = table.fields[:2]
-    if likeness(index) != COUNTER or not _is_count(index) or looks_numeric(column.header):
-        return False
-    if likeness(column) is None:
-        return False
+def _holds_ids(column: Column, sides: Sequence[Side], sources: Sources) -> bool:
     links = (best_link(side, {column: 0}, sources.pad_ids) for side in sides)
     return any(link is not None and link.match.share > 0.5 for link in links)
 
@@ -110,7 +123,14 @@ def _headers(table: Table, columns: Sequence[Column]) -> list[str]:
 
 def _values(columns: Sequence[Column], sources: Sources) -> Floats:
     check_cells(len(columns) * len(columns[0]), columns[0].origin.name)
-    values = np.empty((len(columns), len(columns[0])))
+    values, blanks, first = np.empty((len(columns), len(columns[0]))), 0, ""
     for row, column in zip(values, columns, strict=True):
-        row[:] = distances(column, sources.no_route)
+        parsed = column.parsed()
+        row[:] = distances(column, parsed, sources.no_route)
+        if (blank := np.isnan(parsed)).any():
+            blanks, first = blanks + int(blank.sum()), first or column.place(int(blank.argmax()))
+    if blanks:  # in a sheet that people edit, a blank may be a slip
+        columns[0].origin.log.warn(
+            f'Read "no route" for {counted(blanks, "blank")}, as in {first}.'
+        )
     return values.T
