@@ -41,14 +41,14 @@ def test_the_terminal_shows_the_changes_the_groups_and_who_pays(command, village
 
 
 def test_travel_and_scaled_opening_costs_are_shown_apart(command, villages):
-    line = f"solve {villages} --opening-cost rent --cost-scale 0.1"
+    line = f"solve {villages} --opening-cost rent --cost-scale 0.3"
 
     answer, text = command(f"{line} --json").json, command(line).out
 
     assert answer["centers"] == ["Mill", "Farm"]
-    assert answer["opening_cost"] == pytest.approx(3.1)
-    assert answer["objective"] == pytest.approx(4.8 + 3.1)
-    assert row(text, "old")[2:4] == ["4.80", "3.10"]
+    assert answer["opening_cost"] == pytest.approx(9.3)
+    assert answer["objective"] == pytest.approx(4.8 + 9.3)
+    assert row(text, "old")[2:4] == ["4.80", "9.30"]
 
 
 def test_the_demo_agrees_with_the_great_circle_formula(command):
@@ -90,7 +90,7 @@ def test_evaluate_reads_a_plan_in_every_form(command, villages):
 def test_evaluate_counts_those_who_gain_and_lose(command, villages):
     text = command(f"evaluate {villages} --existing open --centers Farm --within 5").out
 
-    cells = ["old", "Plan 1", "50", "12.4", "4.0", "30.0", "30.0", "60%", "30", "20"]
+    cells = ["old", "Plan 1", "50", "12.4", "4.0", "30.0", "30.0", "60.0%", "30", "20"]
     assert row(text, "old") == cells
 
 

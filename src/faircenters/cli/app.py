@@ -19,7 +19,7 @@ from faircenters.cli.tradeoff import tradeoff
 from faircenters.cli.verify import verify
 from faircenters.model.errors import InputError
 
-BAD_INPUT = 2
+FAILURE, BAD_INPUT = 1, 2
 COMMANDS: list[Callable[..., None]] = [demo, solve, evaluate, sweep, tradeoff, verify, cluster]
 
 app = typer.Typer(
@@ -58,3 +58,13 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         complain(str(error))
         sys.exit(BAD_INPUT)
+    except MemoryError:
+        complain("The memory ran out. Use fewer clients or sites: --where picks a part of them.")
+        sys.exit(FAILURE)
+    except RuntimeError as error:
+        from faircenters.model.highs import SolverError
+
+        if not isinstance(error, SolverError):
+            raise
+        complain(str(error))
+        sys.exit(FAILURE)

@@ -45,7 +45,8 @@ def _show_centers(comparison: Comparison, fair: Outcome) -> None:
     today = comparison.today.plan.centers
     opened, closed = np.setdiff1d(plan.centers, today), np.setdiff1d(today, plan.centers)
     kept = [site_label(study, site) for site in np.intersect1d(today, plan.centers)]
-    say(f"{title}, keeping {len(kept):,} of today's {len(today):,}", "bold")
+    many = f"{len(kept):,}" if len(closed) else "all"
+    say(f"{title}, keeping {many} of today's {len(today):,}", "bold")
     if len(opened):
         _show_sites(comparison, "Open", opened.tolist(), fair)
     if len(closed):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from faircenters.cli.tables import show_table
 from faircenters.cli.terminal import say
 from faircenters.planning import Access, Comparison, Outcome
-from faircenters.planning.figures import cost_text, gap_text, limit_text, percent_text, size_text
+from faircenters.planning.figures import cost_text, gap_text, limit_text, size_text
 from faircenters.planning.terms import capitalized, cost_phrase, objective_phrase, plan_phrase
 
 _MOST_GROUPS = 30
@@ -16,7 +16,8 @@ Cell = Callable[[Access], str]
 
 def show_costs(comparison: Comparison) -> None:
     """Show a row for each group, and a column for each plan."""
-    outcomes, problem = comparison.outcomes, comparison.problem
+    (fair, *others), problem = comparison.outcomes, comparison.problem
+    outcomes = [fair, *(other for other in others if other.solution is not fair.solution)]
     cost, chosen = _cost_writer(outcomes), _chosen(outcomes[0])
     cells: dict[str, Cell] = {"": lambda group: cost(group.cost)}
     if problem.opening_costs is not None:
@@ -158,7 +159,7 @@ def _cost_writer(outcomes: Sequence[Outcome]) -> Callable[[float], str]:
 
 
 def _within(group: Access) -> str:
-    return percent_text(group.within or 0)
+    return f"{group.within or 0:.1%}"
 
 
 def _gap(outcome: Outcome) -> str:

@@ -36,7 +36,7 @@ class Reading:
         Many, option(FILES, "COL=VALUE", "Keep only these rows, in every table with the column.")
     ] = None
     existing: Annotated[
-        One, option(FILES, "COL|FILE", "Today's sites: a yes/no column of the sites, or a file.")
+        One, option(FILES, "COL|FILE", "Today's sites: a yes/no column, COL=VALUE, or a file.")
     ] = None
     keep: Annotated[One, option(FILES, "COL", "Yes/no column of sites that must be open.")] = None
     unit: Annotated[One, option(FILES, "TEXT", "Name of the distances' unit, such as min.")] = None

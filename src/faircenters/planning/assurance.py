@@ -33,7 +33,7 @@ def proof_sentence(comparison: Comparison) -> str:
 def average_proof_sentence(comparison: Comparison) -> str | None:
     """Return what is proven about the best-average plan, if anything."""
     solution = comparison.best_average.solution if comparison.best_average else None
-    if solution is None or solution.gap is None:
+    if solution is None or solution.gap is None or solution is comparison.outcomes[0].solution:
         return None
     cost = f"everyone's {cost_phrase(comparison.problem.p)}"
     cost += "" if comparison.problem.opening_costs is None else " plus opening costs"

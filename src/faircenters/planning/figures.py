@@ -20,7 +20,7 @@ def bound_text(value: float, unit: str | None = None) -> str:
 
 def ceiling_text(value: float) -> str:
     """Write a limit to type into a flag, rounded up so that it still admits `value`."""
-    return cost_text(_rounded(value, math.ceil)).replace(",", "")
+    return cost_text(_rounded(value, math.ceil)).replace(",", "").removesuffix(".0")
 
 
 def limit_text(value: float, unit: str | None) -> str:

@@ -9,7 +9,7 @@ from faircenters.model.errors import InfeasibleError, some
 from faircenters.model.problem import Problem
 from faircenters.planning.figures import ceiling_text, count_text, limit_text, size_text
 from faircenters.planning.question import Question
-from faircenters.planning.terms import client_label
+from faircenters.planning.terms import client_label, group_name
 from faircenters.readers.study import Study
 
 
@@ -28,7 +28,7 @@ def naming_the_stranded(study: Study, question: Question, problem: Problem) -> I
 def _cause(study: Study, question: Question, problem: Problem, error: InfeasibleError) -> str:
     clients = list(error.stranded)
     counts = {name: people[clients].sum() for name, people in study.groups.items()}
-    by_group = some(f"{name} {size_text(count)}" for name, count in counts.items() if count)
+    by_group = some(f"{size_text(n)} in {group_name(name)}" for name, n in counts.items() if n)
     people = f"a population of {size_text(study.population[clients].sum())}"
     people += f" ({by_group})" if len(counts) > 1 and by_group else ""
     who = f"{count_text(len(clients), 'client')} with {people}"
@@ -42,14 +42,19 @@ def _cause(study: Study, question: Question, problem: Problem, error: Infeasible
 
 
 def _remedy(study: Study, question: Question, problem: Problem, error: InfeasibleError) -> str:
-    remedies = []
+    from faircenters.exact.cover import least_trip
+
+    remedies, lead = [], "The least that would do is"
     if error.least_k is not None and problem.k is not None and error.least_k > problem.k:
         remedies.append(_more_centers(question, error.least_k, error.least_k - problem.k))
-    if question.max_trip is not None and (trip := _least_trip(problem)) < math.inf:
-        remedies.append(f"--max-trip {ceiling_text(trip)}")
+    if question.max_trip is not None:
+        trip = least_trip(replace(problem, distances=replace(problem.distances, max_trip=math.inf)))
+        if trip.length < math.inf:
+            remedies.append(f"--max-trip {ceiling_text(trip.length)}")
+            lead = lead if trip.is_least else "It can be done with"
     if not remedies:
-        return "Allow more sites to open, or leave these clients out."
-    return f"The least that would do is {', or else '.join(remedies)}."
+        return "Allow more centers, or leave these clients out."
+    return f"{lead} {', or else '.join(remedies)}."
 
 
 def _more_centers(question: Question, least_k: int, more: int) -> str:
@@ -58,9 +63,3 @@ def _more_centers(question: Question, least_k: int, more: int) -> str:
     if question.changes:
         return f"--add {(question.add or 0) + more}"
     return f"-k {least_k}"
-
-
-def _least_trip(problem: Problem) -> float:
-    from faircenters.exact.cover import least_trip
-
-    return least_trip(replace(problem, distances=replace(problem.distances, max_trip=math.inf)))

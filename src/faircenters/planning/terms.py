@@ -22,8 +22,8 @@ def listing(items: Iterable[str], most: int = 5) -> str:
     names = list(items)
     if len(names) > most + 1:
         names[most:] = [f"{len(names) - most:,} more"]
-    comma = "; " if any("," in name for name in names[:most]) else ", "
-    return " and ".join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
+    comma, last = ("; ", "; and ") if any("," in n for n in names[:most]) else (", ", " and ")
+    return last.join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
 
 
 def plan_phrase(comparison: Comparison, outcome: Outcome) -> str:
@@ -36,8 +36,12 @@ def plan_phrase(comparison: Comparison, outcome: Outcome) -> str:
 
 
 def group_phrase(group: Access) -> str:
+    return group_name(group.name)
+
+
+def group_name(name: str) -> str:
     """Return a group's name, marked as one if it is a bare number such as a decile."""
-    return group.name if any(map(str.isalpha, group.name)) else f"group {group.name}"
+    return name if any(map(str.isalpha, name)) else f"group {name}"
 
 
 def cost_phrase(p: float) -> str:
