@@ -105,8 +105,8 @@ def _access_cells(comparison: Comparison) -> dict[str, Cell]:
     if any(outcome.everyone.unreached for outcome in comparison.outcomes):
         cells["No route"] = lambda group: size_text(group.unreached)
     if comparison.baseline:
-        cells["Gain"] = lambda group: size_text(group.gain or 0)
-        cells["Lose"] = lambda group: size_text(group.lose or 0)
+        cells["Gain"] = lambda group: size_text(group.gain) if group.gain else "-"
+        cells["Lose"] = lambda group: size_text(group.lose) if group.lose else "-"
     return cells
 
 

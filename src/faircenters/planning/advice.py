@@ -85,12 +85,14 @@ def _alternatives(comparison: Comparison) -> str | None:
     if not comparison.alternatives:
         return None
     subject, shared = comparison.outcomes[0], set(comparison.shared_centers)
+    required = comparison.problem.keep
     labels = [
         site_label(comparison.study, site)
         for site, center in zip(subject.plan.centers, subject.centers, strict=True)
-        if center in shared
+        if center in shared and site not in required
     ]
     plans = f"this plan and its {count_text(len(comparison.alternatives), 'alternative')}"
+    plans += f", beside the {count_text(len(required), 'required site')}" if len(required) else ""
     if not labels:
         return f"No site is common to {plans}."
     return f"Common to {plans}: {listing(labels, most=10)}."
