@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faircenters.estimators.moments import tally
-from faircenters.estimators.update import fair_update
+from faircenters.estimators.update import EXACT, fair_update
 from faircenters.model.arrays import Floats
 from faircenters.model.objective import norm
 from faircenters.rows.blocks import Block, Rows
@@ -21,12 +21,14 @@ class Fit(NamedTuple):
     iterations: int
 
 
-def fair_lloyd(rows: Rows, centers: Floats, q: float, tol: float, max_iter: int) -> Fit:
+def fair_lloyd(
+    rows: Rows, centers: Floats, q: float, tol: float, max_iter: int, accuracy: float = EXACT
+) -> Fit:
     """Iterate until an update lowers the objective by at most the share `tol`."""
     assign, multipliers, iteration = tally(rows), None, 0
     while iteration < max_iter:
         moments, iteration = assign(centers), iteration + 1
-        update = fair_update(moments, q, multipliers)
+        update = fair_update(moments, q, multipliers, accuracy)
         before, after = (norm(np.sqrt(part.squares), q) for part in (moments, update))
         multipliers = update.multipliers
         if after <= before:

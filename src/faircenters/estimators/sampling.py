@@ -110,7 +110,9 @@ def _draw(
 
 def _draw_block(share: Callable[[Block], Floats], size: int, seed: int, block: Block) -> Block:
     chances = np.minimum(size * share(block), 1)
-    kept = np.random.default_rng([seed, block.positions[0]]).random(len(chances)) < chances
+    # Even steps through rows of like chance give each its chance, with less noise than coins do.
+    order, rng = np.argsort(chances), np.random.default_rng([seed, block.positions[0]])
+    kept = order[np.diff(np.floor(rng.random() + np.cumsum(chances[order])), prepend=0) > 0]
     return block.take(kept).scaled(1 / chances[kept])
 
 

@@ -5,6 +5,7 @@ several runs as its sites, and so combines the best of each under the fair objec
 round does so again on a larger sample, drawn mostly from the groups that proved hardest to serve.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,11 +20,11 @@ from faircenters.search import good_plan
 
 _FIRST_ROWS = 2_500
 _FIRST_ROWS_PER_CENTER = 120
-_SECOND_ROUND = 4  # times as many rows
+_SECOND_ROUND = 8  # times as many rows
 _REHEARSAL_ROWS = 200_000
-_BREATHS = 3
-_ROUGH = 1e-3, 10  # tolerance and most iterations
-_FINE = 3e-5, 100
+_MOST_TRIALS = 16
+_ROUGH = 1e-3, 10, 1e-3  # Fair-Lloyd's tolerance, most iterations, and accuracy of an update
+_FINE = 5e-5, 100, 3e-5
 
 
 @dataclass
@@ -48,9 +49,11 @@ class Seeding:
 
         more = self._sample(rows, _SECOND_ROUND * size, best.multipliers)
         best = fair_lloyd(more, best.centers, self.q, *_FINE)
-        for _ in range(_BREATHS):
+        for trial in range(min(self.k, _MOST_TRIALS)):
             runs.append(self._grown(more, best))
-            best = self._combined(more, runs[-1:], best)
+            # A new center may pay only after the others have moved, so every other trial insists.
+            insisted = [len(runs[-1].centers) - 1] * (trial % 2)
+            best = self._combined(more, runs[-1:], best, insisted)
         return self._combined(more, runs, best).centers
 
     def _sample(self, rows: Rows, size: int, focus: Floats | None) -> LocalRows:
@@ -76,10 +79,12 @@ class Seeding:
         added = X[self.rng.choice(len(X), 2 + self.k // 5, p=costs / costs.sum())]
         return fair_lloyd(few, np.vstack([fit.centers, added]), self.q, *_ROUGH)
 
-    def _combined(self, few: LocalRows, runs: list[Fit], best: Fit) -> Fit:
+    def _combined(
+        self, few: LocalRows, runs: list[Fit], best: Fit, keep: Sequence[int] = ()
+    ) -> Fit:
         """Choose k among the centers of these runs and refine them, unless `best` is better."""
         sites = np.vstack([run.centers for run in runs])
-        problem = problem_of(few.whole, sites, self.k, "euclidean", 2, self.q)
+        problem = problem_of(few.whole, sites, self.k, "euclidean", 2, self.q, keep)
         plan = good_plan(problem, int(self.rng.integers(2**31)), thread_count())
         return min(best, fair_lloyd(few, sites[plan.centers], self.q, *_FINE), key=_objective)
 

@@ -19,7 +19,7 @@ from faircenters.estimators.moments import Moments
 from faircenters.model.arrays import Floats
 from faircenters.model.objective import conjugate, norm
 
-_GAP = 1e-10  # relative duality gap at which the update counts as exact
+EXACT = 1e-10  # relative duality gap at which the update counts as exact
 _MOST_STEPS = 200
 _TO_BOUNDARY = 0.995
 
@@ -32,25 +32,26 @@ class Update(NamedTuple):
     squares: Floats
 
 
-def fair_update(moments: Moments, q: float, guess: Floats | None = None) -> Update:
+def fair_update(moments: Moments, q: float, guess: Floats | None, accuracy: float) -> Update:
     """Minimize the ℓ_q norm of the group costs. `guess` holds an earlier update's multipliers."""
     n_groups, unit = len(moments.squares), norm(moments.squares, q / 2)
     if n_groups == 1 or q == 2 or unit == 0:
         return _weighted_means(moments, np.ones(n_groups))
     dual = _Dual(moments, q / 2, unit)
     start = np.ones(n_groups) if guess is None else guess + 1e-6 * guess.max()
-    point = best = _weighted_means(moments, start / norm(start, dual.exponent))
+    tried = [dual.at(start / norm(start, dual.exponent))]
     slack, barrier = None, np.inf
-    for _ in range(_MOST_STEPS):
-        if (gap := dual.gap(point)) <= _GAP:
-            return point
+    while (point := tried[-1]).gap > accuracy:
+        if len(tried) > _MOST_STEPS:
+            return min(tried, key=lambda point: point.primal).update
         # The multipliers shrink with the optimum, and the barrier must shrink with them.
-        per_group = gap * norm(point.multipliers, dual.exponent) / n_groups
-        barrier = min(barrier, min(0.1, max(gap**0.5, 0.01)) * per_group)  # a rise would cycle
-        slack = per_group / point.multipliers if slack is None else slack
+        per_group = point.gap * point.size / n_groups
+        wanted = min(0.1, max(point.gap**0.5, 0.01)) * per_group
+        barrier = min(barrier, wanted)  # if it could rise again, the steps would cycle
+        slack = per_group / point.update.multipliers if slack is None else slack
         point, slack = dual.newton_step(point, slack, barrier)
-        best = min(best, point, key=lambda update: norm(update.squares, q / 2))
-    return best
+        tried.append(point)
+    return point.update
 
 
 def _weighted_means(moments: Moments, multipliers: Floats) -> Update:
@@ -64,25 +65,37 @@ def _weights(moments: Moments, multipliers: Floats) -> Floats:
     return np.where(weights > 0, weights, 1)
 
 
+class _Point(NamedTuple):
+    """Multipliers λ with their best centers."""
+
+    update: Update
+    size: float  # ‖λ‖
+    mixed: float  # Σ λ_i z_i
+    primal: float  # ‖z‖
+
+    @property
+    def gap(self) -> float:
+        return self.primal - self.mixed / self.size
+
+    def value(self, barrier: float) -> float:
+        return self.mixed - self.size**2 / 2 + barrier * np.log(self.update.multipliers).sum()
+
+
 class _Dual:
     """The dual function, with squared costs in multiples of `unit`."""
 
     def __init__(self, moments: Moments, r: float, unit: float) -> None:
         self.moments, self.r, self.exponent, self.unit = moments, r, conjugate(r), unit
 
-    def gap(self, point: Update) -> float:
-        bound = point.multipliers @ point.squares / norm(point.multipliers, self.exponent)
-        return float(norm(point.squares, self.r) - bound) / self.unit
+    def at(self, multipliers: Floats) -> _Point:
+        update = _weighted_means(self.moments, multipliers)
+        z = update.squares / self.unit
+        size = multipliers.sum() if self.exponent == 1 else norm(multipliers, self.exponent)
+        return _Point(update, size, float(multipliers @ z), norm(z, self.r))
 
-    def value(self, point: Update, barrier: float) -> float:
-        penalty = norm(point.multipliers, self.exponent) ** 2 / 2
-        inside = barrier * np.log(point.multipliers).sum()
-        return float(point.multipliers @ point.squares / self.unit - penalty + inside)
-
-    def derivatives(self, point: Update) -> tuple[Floats, Floats]:
+    def derivatives(self, point: Update, size: float) -> tuple[Floats, Floats]:
         """Return the gradient, and the Hessian with its sign changed."""
         multipliers, s = point.multipliers, self.exponent
-        size = norm(multipliers, s)
         slope = (multipliers / size) ** (s - 1)
         penalty = np.diag((s - 1) * slope * size / multipliers) + (2 - s) * np.outer(slope, slope)
         tension = self.moments.pull - self.moments.mass[..., None] * point.moves[:, None]
@@ -90,18 +103,18 @@ class _Dual:
         tension = tension.transpose(1, 0, 2).reshape(len(multipliers), -1)
         return point.squares / self.unit - size * slope, tension @ tension.T + penalty
 
-    def newton_step(self, point: Update, slack: Floats, barrier: float) -> tuple[Update, Floats]:
-        multipliers = point.multipliers
-        gradient, curvature = self.derivatives(point)
+    def newton_step(self, point: _Point, slack: Floats, barrier: float) -> tuple[_Point, Floats]:
+        multipliers = point.update.multipliers
+        gradient, curvature = self.derivatives(point.update, point.size)
         gradient += barrier / multipliers
         curvature += np.diag(slack / multipliers)
         direction = np.linalg.solve(curvature, gradient).astype(np.float64)
-        length, value = _room(multipliers, direction), self.value(point, barrier)
+        length, value = _room(multipliers, direction), point.value(barrier)
         while True:
-            trial = _weighted_means(self.moments, multipliers + length * direction)
+            trial = self.at(multipliers + length * direction)
             # The last steps gain less than rounding can show, and must not be refused for it.
             wanted = value + 0.1 * length * (gradient @ direction) - 1e-13
-            if self.value(trial, barrier) >= wanted or length < 1e-10:
+            if trial.value(barrier) >= wanted or length < 1e-10:
                 break
             length /= 2
         change = (barrier - slack * direction) / multipliers - slack
