@@ -1,15 +1,19 @@
 """The public data sets that the benchmarks share. benchmarks/README.md says where they are from."""
 
+import gzip
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import cdist
 
 import faircenters as fc
 
 ETHNICITIES = ["hispanic", "nh_white", "nh_black", "nh_asian_pacific", "nh_native"]
+NEEDS = ["minority", "below_poverty", "age_65_plus", "disabled", "households_no_vehicle"]
 ADULT_FEATURES = [
     "age",
     "fnlwgt",
@@ -56,3 +60,44 @@ def usual_groups(name: str, table: pd.DataFrame) -> np.ndarray:
     if name == "adult":
         return (table["sex"] + " " + table["race"]).to_numpy()
     return table["EDUCATION"].where(table["EDUCATION"].isin([1, 2, 3]), 4).to_numpy()
+
+
+def county_problem(data: Path, state: str, **options: Any) -> fc.Problem:
+    """A state's counties as clients and sites, with five overlapping groups."""
+    table = pd.read_csv(data / "us/counties_acs2018.csv").query("state == @state")
+    return fc.Problem.from_points(table[["lat", "lon"]], table[NEEDS], metric="haversine", **options)
+
+
+def pmed(data: Path, name: str) -> fc.Problem:
+    """An OR-Library p-median graph. Of a repeated edge, the last counts."""
+    (n, _, k), *edges = np.loadtxt(data / f"orlib/pmed/{name}.txt", dtype=int)
+    graph = np.zeros((n, n))
+    for i, j, length in edges:
+        graph[i - 1, j - 1] = graph[j - 1, i - 1] = length
+    return fc.Problem.from_matrix(shortest_path(graph), k=k, normalize=False)
+
+
+def uflp(data: Path, name: str) -> fc.Problem:
+    """An OR-Library facility location problem, without its capacities."""
+    (path,) = (data / "orlib/uflp").glob(f"{name}.txt*")
+    words = (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).split()
+    m, n = int(words[0]), int(words[1])
+    opening = np.array(words[3 : 2 + 2 * m : 2], dtype=float)
+    costs = np.array(words[2 + 2 * m :], dtype=float).reshape(n, 1 + m)[:, 1:]
+    return fc.Problem.from_matrix(costs, opening_costs=opening, normalize=False)
+
+
+def tsplib(data: Path, name: str, k: int) -> fc.Problem:
+    """TSPLIB points, with distances rounded down as in the p-median literature."""
+    text = (data / f"tsplib/{name}.tsp").read_text().split("NODE_COORD_SECTION")[1]
+    points = np.array(text.replace("EOF", "").split(), dtype=float).reshape(-1, 3)[:, 1:]
+    return fc.Problem.from_matrix(np.floor(cdist(points, points)), k=k, normalize=False)
+
+
+def priced_tracts(data: Path, state: str, size: int, per_group: bool, p: float) -> fc.Problem:
+    """Tracts with random opening costs, at a level that opens about `size` of them."""
+    travel = fc.solve(tract_problem(data, state, k=size, p=p), method="search").objective
+    shape = (len(tracts(data, state)), len(ETHNICITIES))[: 1 + per_group]
+    # Travel falls as 1/√k, so one more center saves about travel / 2k.
+    costs = np.random.default_rng(0).uniform(1, 2, shape) * 0.9 * travel / (2 * size)
+    return tract_problem(data, state, p=p, opening_costs=costs)

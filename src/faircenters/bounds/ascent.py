@@ -10,9 +10,9 @@ from faircenters.bounds.region import FREE, Region
 from faircenters.bounds.relaxation import Opening, Point, Pricing, Relaxation
 from faircenters.model.arrays import Ints
 
-FIRST_SOFTNESS = 0.3
+FIRST_SOFTNESS = 0.06
 _LEAST_SOFTNESS = 1e-10
-P = dict(steps=30, cells=4, top=2, shrink=3, log=False, miss=0.5, rise=0.1)
+P = dict(steps=20, cells=3, top=2, shrink=4, log=False, miss=0.5, rise=0.5)
 
 
 class Ascent:
@@ -21,13 +21,19 @@ class Ascent:
     opening: Opening
 
     def __init__(
-        self, relaxation: Relaxation, region: Region, start: Point, softness: float = FIRST_SOFTNESS
+        self,
+        relaxation: Relaxation,
+        region: Region,
+        start: Point,
+        sites: Ints,
+        softness: float = FIRST_SOFTNESS,
     ) -> None:
+        """`sites` stay in the working set. A good plan's centers keep the prices from running away."""
         self.relaxation, self.region, self.softness = relaxation, region, softness
         self.terms = relaxation.terms(region)
         self.best = self.latest = relaxation.price(region, self.terms, start)
-        self.rounds, self._idle = 0, 0
-        self._support = np.empty(0, np.int64)
+        self.rounds, self._idle, self._unsettled = 0, 0, 0
+        self._anchors = self._support = sites
 
     @property
     def bound(self) -> float:
@@ -43,7 +49,6 @@ class Ascent:
         arguments = self.region, self.terms, self.latest.point, working, self.softness, P["steps"]
         point, self.opening, rise = relaxation.climb(*arguments)
         self.latest = latest = relaxation.price(self.region, self.terms, point)
-        self._support = self.opening.sites[self.opening.degrees > 1e-3]
         self.rounds += 1
         # The target may be far off for lack of a plan, but the dual's own scale is 1.
         short = min(target - self.best.value, max(1, self.best.value))
@@ -54,7 +59,9 @@ class Ascent:
             )
         if gain > 0:
             self.best = latest
-        settled = rise + missed < P["rise"] * min(self.softness, short) or self.rounds % 8 == 0
+        settled = rise + missed < P["rise"] * min(self.softness, short) or self._unsettled > 20
+        self._unsettled = 0 if settled else self._unsettled + 1
+        self._support = self.opening.sites[self.opening.degrees >= (1e-3 if settled else 0)]
         if settled:
             self.softness = max(self.softness / P["shrink"], _LEAST_SOFTNESS)
         if gain > 0.1 * short:
@@ -75,7 +82,7 @@ class Ascent:
         order = np.pad(order, (0, -len(order) % width), mode="edge").reshape(-1, width)
         local = order[np.arange(len(order)), values[order].argmax(axis=1)]
         best = np.argpartition(values, -P["top"] * size)[-P["top"] * size :]
-        sites = np.unique(np.concatenate([self._support, local, best]))
+        sites = np.unique(np.concatenate([self._anchors, self._support, local, best]))
         return sites[self.region.states[sites] == FREE]
 
 

@@ -1,6 +1,7 @@
 """A set of plans, and what its conditions add to the dual."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,16 +15,24 @@ from faircenters.model.problem import Problem
 FREE, OPEN, SHUT = range(3)
 
 
+class Quota(NamedTuple):
+    """At least `count` of these sites open, or if `sign` is -1, at most that many."""
+
+    sites: Ints
+    sign: int
+    count: int
+
+
 @dataclass(frozen=True, eq=False)
 class Region:
-    """The plans that open and shut sites as `states` says, and have a center in each ball.
+    """The plans that open and shut sites as `states` says, and meet each quota.
 
     With opening costs and p > 1 the travel cost, in units, lies between `low` and `high`, where
     a chord bounds it by a linear function of z. They have an entry per group if the costs do.
     """
 
     states: NDArray[np.int8]
-    balls: tuple[Ints, ...]
+    quotas: tuple[Quota, ...]
     low: Floats
     high: Floats
 
@@ -32,7 +41,11 @@ class Region:
         states = np.where(problem.allowed, FREE, SHUT).astype(np.int8)
         states[problem.keep] = OPEN
         sides = len(problem.group_names) if has_group_costs(problem) else 1
-        return cls(states, (), np.zeros(sides), np.ones(sides))
+        quotas: tuple[Quota, ...] = ()
+        if problem.limits.max_new is not None:
+            new = np.setdiff1d(np.arange(problem.n_sites), problem.limits.existing)
+            quotas = (Quota(new, -1, problem.limits.max_new),)
+        return cls(states, quotas, np.zeros(sides), np.ones(sides))
 
     def having(self, state: int) -> Ints:
         return np.flatnonzero(self.states == state)
@@ -41,6 +54,9 @@ class Region:
         states = self.states.copy()
         states[sites] = state
         return replace(self, states=states)
+
+    def adding(self, quota: Quota) -> "Region":
+        return replace(self, quotas=(*self.quotas, quota))
 
     def chords(self, p: float) -> tuple[Floats, Floats]:
         """Return α and β such that travel ≥ α + β · travel^p between `low` and `high`."""
@@ -58,9 +74,8 @@ def terms_of(problem: Problem, region: Region, unit: float, per_site: float) -> 
     intercepts, slopes = region.chords(problem.p)
     caps.scales[:groups] = slopes
     root = 1 - 1 / (problem.q if has_group_costs(problem) else problem.q / problem.p)
-    most = [] if problem.limits.max_new is None else [problem.limits.max_new]
-    offsets = np.concatenate([0 * caps.scales, np.negative(most), np.ones(len(region.balls))])
-    offsets[len(caps.scales) :] *= per_site
+    counts = [per_site * quota.sign * quota.count for quota in region.quotas]
+    offsets = np.concatenate([0 * caps.scales, counts])
     offsets[:groups] = intercepts if has_group_costs(problem) else 0
     constant = 0.0 if has_group_costs(problem) else float(intercepts[0])
     starts = np.concatenate([[0], caps.starts, [len(offsets)]])
@@ -72,17 +87,15 @@ def charges_of(
     problem: Problem, region: Region, unit: float, per_site: float, sites: Ints
 ) -> Charges:
     """What opening each of these sites costs, itself and through the multipliers."""
-    costs, limits = problem.opening_costs, problem.limits
+    costs = problem.opening_costs
     base, columns = np.zeros(len(sites)), [np.empty((len(sites), 0))]
     if costs is not None and costs.ndim == 1:
         base = costs[sites] / unit
     elif costs is not None:
-        capped = sum(len(cap.limits) for cap in limits.caps)
+        capped = sum(len(cap.limits) for cap in problem.limits.caps)
         columns += [costs[sites] / unit, np.zeros((len(sites), capped))]
-    if limits.max_new is not None:
-        columns.append(per_site * ~np.isin(sites, limits.existing))
-    for ball in region.balls:
+    for quota in region.quotas:
         inside = np.zeros(problem.n_sites)
-        inside[ball] = -per_site
+        inside[quota.sites] = -quota.sign * per_site
         columns.append(inside[sites])
     return Charges(base, np.ascontiguousarray(np.column_stack(columns)))

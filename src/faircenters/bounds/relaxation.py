@@ -21,7 +21,7 @@ from faircenters.model.solution import Certificate
 _ROUNDING = 1e-13  # of the prices and savings, taken off every bound
 _AT_A_TIME = 5e7  # work between looks at the clock
 _STEP_WORK = 25_000  # the calls of one step
-PLAN = dict(floor=0.1, th=0.3, thc=1.0, heat=1.0, mix=0.01)
+PLAN = dict(floor=0.1, th=0.3, thc=1.0, heat=0.5, mix=0.01)
 
 
 class Point(NamedTuple):

@@ -1,14 +1,17 @@
 """Shrink a region by reduced costs, and split it where its relaxation is wrong."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from faircenters.bounds.region import FREE, OPEN, SHUT, Region
+from faircenters.bounds.region import FREE, OPEN, SHUT, Quota, Region
 from faircenters.bounds.relaxation import Opening, Pricing
 from faircenters.model.arrays import Floats, Ints
+from faircenters.model.plan import Plan
 from faircenters.model.problem import Problem
 
+S=dict(balls=4)
 _CLIENTS = 300  # around which balls are tried
 
 
@@ -22,35 +25,24 @@ def reduced(region: Region, pricing: Pricing, target: float) -> Region:
 
 
 def settled(problem: Problem, region: Region) -> Region | None:
-    """Draw the plain conclusions from a region's conditions. Return None if it is empty."""
-    limits = problem.limits
-    while True:
-        opened, free = region.having(OPEN), region.having(FREE)
-        room = (problem.k or problem.n_sites) - len(opened)
-        room_for_new = room
-        if limits.max_new is not None:
-            room_for_new = limits.max_new - len(np.setdiff1d(opened, limits.existing))
-        if room < 0 or room_for_new < 0 or not len(opened) + len(free):
-            return None
-        barred = (
-            free
-            if room == 0
-            else np.setdiff1d(free, limits.existing)
-            if room_for_new == 0
-            else free[:0]
-        )
-        region = region.setting(barred, SHUT)
-        free = region.having(FREE)
-        if len(free) <= min(room, room_for_new) and problem.opening_costs is None:
-            region = region.setting(free, OPEN)  # one more center never hurts
-        unmet = [ball for ball in region.balls if not (region.states[ball] == OPEN).any()]
-        choices = [ball[region.states[ball] == FREE] for ball in unmet]
-        if not all(map(len, choices)):
-            return None
-        forced = [ball for ball in choices if len(ball) == 1]
-        if not forced:
-            return region
-        region = region.setting(np.concatenate(forced), OPEN)
+    """Draw the plain conclusions from a region's quotas. Return None if it is empty."""
+    everywhere = np.arange(problem.n_sites)
+    quotas = Quota(everywhere, 1, 1), Quota(everywhere, -1, problem.k or problem.n_sites), *region.quotas
+    changed = True
+    while changed:
+        changed = False
+        for sites, sign, count in quotas:
+            states = region.states[sites]
+            free, opened = sites[states == FREE], np.count_nonzero(states == OPEN)
+            room = opened + len(free) - count if sign > 0 else count - opened
+            if room < 0:
+                return None
+            if room == 0 and len(free):
+                region, changed = region.setting(free, OPEN if sign > 0 else SHUT), True
+    roomy = all((region.states[sites] != SHUT).sum() <= count for sites, sign, count in quotas if sign < 0)
+    if roomy and problem.opening_costs is None:
+        return region.setting(region.having(FREE), OPEN)  # one more center never hurts
+    return region
 
 
 def by_travel_cost(
@@ -76,39 +68,58 @@ def by_travel_cost(
     ]
 
 
-def by_sites(problem: Problem, region: Region, opening: Opening, clients: Ints) -> list[Region]:
-    """Split by whether a center opens in a ball of sites that is about half open."""
-    ball = _best_ball(problem, region, opening, clients)
-    if len(ball) < 2 or any(
-        np.isin(old[region.states[old] != SHUT], ball).all() for old in region.balls
-    ):
-        doubt = np.where(region.states[opening.sites] == FREE, _doubt(opening.degrees), -1)
-        site = opening.sites[[doubt.argmax()]] if doubt.max() >= 0 else region.having(FREE)[:1]
-        return [region.setting(site, OPEN), region.setting(site, SHUT)]
-    return [replace(region, balls=(*region.balls, ball)), region.setting(ball, SHUT)]
+def with_a_route(problem: Problem, region: Region, attempt: Plan | None) -> list[Region]:
+    """Require a route for a stranded client whom the dual ignores, because no group counts them."""
+    if problem.distances.all_routes or attempt is None:
+        return []
+    ignored = problem.inhabited & (np.diff(problem.weights.indptr) == 0)
+    for client in np.flatnonzero(ignored & (attempt.assignment < 0))[:20]:
+        ball = np.flatnonzero(problem.distances.between(np.array([client]))[0] < np.inf)
+        if not any(np.array_equal(ball, old.sites) for old in region.quotas):
+            return [region.adding(Quota(ball, 1, 1))]
+    return []
+
+
+def by_sites(problem: Problem, region: Region, opening: Opening, clients: Ints) -> Iterator[list[Region]]:
+    """Yield splits by the number of centers in a ball of sites, and last by a single site."""
+    known = [old.sites[region.states[old.sites] != SHUT] for old in region.quotas]
+    for ball in _fractional_balls(problem, region, opening, clients[:: 1 + len(clients) // _CLIENTS]):
+        whole = int(opening.degrees[np.isin(opening.sites, ball)].sum())
+        if not any(np.array_equal(ball, old) for old in known):
+            yield [region.adding(Quota(ball, 1, whole + 1)), region.adding(Quota(ball, -1, whole))]
+    doubt = np.where(region.states[opening.sites] == FREE, _doubt(opening.degrees), -1)
+    site = opening.sites[[doubt.argmax()]] if doubt.max(initial=-1) >= 0 else region.having(FREE)[:1]
+    yield [region.setting(site, OPEN), region.setting(site, SHUT)]
 
 
 def _doubt(degrees: Floats) -> Floats:
-    return np.maximum(degrees * (1 - degrees), 0)
+    return degrees % 1 * (1 - degrees % 1)
 
 
-def _best_ball(problem: Problem, region: Region, opening: Opening, clients: Ints) -> Ints:
-    """Look for a half-open ball around a client, with a wide empty ring beyond it."""
+def _fractional_balls(problem: Problem, region: Region, opening: Opening, clients: Ints) -> Iterator[Ints]:
+    """Yield balls around clients that hold a fraction of a center, with a wide empty ring beyond.
+
+    Large balls and small ones take turns, and no two divide the fractional sites alike.
+    """
     in_use = (opening.degrees > 0.01) & (region.states[opening.sites] != SHUT)
     sites, degrees = opening.sites[in_use], opening.degrees[in_use]
-    degrees = np.where(region.states[sites] == OPEN, 1, degrees)
-    clients = clients[:: 1 + len(clients) // _CLIENTS]
     if len(sites) < 2:
-        return sites[:0]
+        return
     table = problem.distances.between(clients, sites)
     order = np.argsort(table, axis=1)
-    table = np.minimum(np.take_along_axis(table, order, axis=1), 1e300)
+    table = np.take_along_axis(table, order, axis=1)
+    table = np.minimum(table, 2 * table.max(where=table < np.inf, initial=1e-300))
     mass = np.cumsum(degrees[order], axis=1)[:, :-1]
-    scores = (
-        _doubt(mass) * np.diff(table) / (table[:, 1:] + 1e-300) * np.minimum(table[:, 1:], 1e150)
-    )
-    client, place = np.unravel_index(scores.argmax(), scores.shape)
-    if not 0.1 < mass[client, place] < 0.9:
-        return sites[:0]
-    free, radius = region.having(FREE), table[client, place : place + 2].mean()
-    return free[problem.distances.between(clients[[client]], free)[0] < radius]
+    scores = np.where(_doubt(mass) > 0.05, _doubt(mass) * np.diff(table), 0)
+    marks = np.random.default_rng(0).integers(2**40, size=len(sites)) * (degrees < 0.97)
+    inside = np.cumsum(marks[order], axis=1)[:, :-1]
+    divisions = np.minimum(inside, marks.sum() - inside)
+    left = np.flatnonzero(region.states != SHUT)
+    for turn in range(S["balls"]):
+        ranks = scores / np.ceil(mass) if turn % 2 else scores
+        client, place = np.unravel_index(ranks.argmax(), ranks.shape)
+        if not scores[client, place] > 0:
+            return
+        scores[divisions == divisions[client, place]] = 0
+        radius = table[client, place : place + 2].mean()
+        yield left[problem.distances.between(clients[[client]], left)[0] < radius]

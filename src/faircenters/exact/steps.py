@@ -1,5 +1,7 @@
 """Where objectives come in steps, a bound within one step of a plan proves it optimal."""
 
+import math
+
 import numpy as np
 
 from faircenters.model.arrays import Floats
@@ -23,3 +25,10 @@ def objective_step(problem: Problem) -> float:
 
 def _whole(values: Floats) -> bool:
     return bool(np.allclose(values, np.rint(values), rtol=1e-14, atol=0))
+
+
+def rounded_up(bound: float, step: float) -> float:
+    """Return the next objective that a plan can have."""
+    if not step or bound == math.inf:
+        return bound
+    return max(bound, step * math.ceil(bound * (1 - 1e-12) / step))

@@ -1,34 +1,39 @@
-"""Branch and bound on the Lagrangian bound, lowest bound first."""
+"""Branch and bound on the Lagrangian bound, lowest bound first.
+
+The choice of split decides the size of the tree, so several are tried until one lifts both halves.
+"""
 
 import heapq
 import itertools
 import math
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from faircenters.bounds.ascent import Ascent
 from faircenters.bounds.region import FREE, OPEN, Region
-from faircenters.bounds.relaxation import Point
+from faircenters.bounds.relaxation import Opening, Point
 from faircenters.bounds.rounding import drawn, likeliest
 from faircenters.engine.record import PROVEN
-from faircenters.exact.splitting import by_sites, by_travel_cost, reduced, settled
-from faircenters.exact.steps import objective_step
+from faircenters.exact import splitting
+from faircenters.exact.steps import objective_step, rounded_up
 from faircenters.search.restarts import Searcher, Start
 from faircenters.search.starts import completed, fitted
 
-_MEMORY = 2e8  # bytes of starting points that waiting regions may hold
-_SEARCH_SHARE = 0.25  # of the work
-T = dict(patience=2, soft=3, log=False)
+_MEMORY = 2e8  # bytes of prices that waiting regions may hold
+_SEARCH_SHARE = 0.2  # of the work
+T = dict(patience=2, soft=2, log=False, enough=0.15)
 
 
-class _Waiting(NamedTuple):
+class _Node(NamedTuple):
+    """A region whose bound falls short, with the top of its ascent."""
+
     bound: float
-    number: int
     region: Region
-    start: Point
-    softness: float
+    point: Point
+    opening: Opening
+    shrunk: bool = False  # reduced costs have settled half of its sites since
 
 
 class Tree:
@@ -38,112 +43,95 @@ class Tree:
         self._root, self._relaxation, self._searcher = root, root.relaxation, searcher
         self._problem, self._record = root.relaxation.problem, searcher.record
         self._budget, self._step = searcher.layout.budget, objective_step(self._problem)
-        self._waiting: list[_Waiting] = []
+        self._waiting: list[tuple[float, int, _Node]] = []
         self._numbers, self._floor = itertools.count(), math.inf
         self._search_credit = 0.0
-        self._split(root, max(root.bound, self._record.lower_bound or 0))
-        self._raise_bound()
+        self._keep([self._node_of(root, self._record.lower_bound or 0)])
 
     def grow(self) -> None:
         """Go on until the record's gap is met, no region is left, or the work is spent."""
         while self._waiting and not self._record.done and not self._budget.spent:
-            work = self._budget.work
-            self._visit(heapq.heappop(self._waiting))
+            work, (*_, node) = self._budget.work, heapq.heappop(self._waiting)
+            self._look_for_plans(node.opening)
+            self._keep(self._best_split(node) if node.bound < self._target else [node])
             self._search_credit += _SEARCH_SHARE * (self._budget.work - work)
-            self._raise_bound()
-
-    def _raise_bound(self) -> None:
-        lowest = min(self._floor, self._waiting[0].bound if self._waiting else math.inf)
-        self._record.raise_bound(min(self._rounded_up(lowest), self._record.objective))
-
-    def _rounded_up(self, bound: float) -> float:
-        if not self._step or bound == math.inf:
-            return bound
-        return max(bound, self._step * math.ceil(bound * (1 - 1e-12) / self._step))
 
     @property
     def _target(self) -> float:
         """A bound at which a region can be left, with a little to spare for rounding."""
         target = self._record.target * (1 + PROVEN / 100)
         if self._step and target < math.inf:
-            return min(target, self._step * (math.ceil(target / self._step) - 1 + 1e-3))
+            return min(target, rounded_up(target, self._step) - 0.999 * self._step)
         return target
 
-    def _visit(self, waiting: _Waiting) -> None:
-        relaxation = self._relaxation
-        ascent = Ascent(relaxation, waiting.region, waiting.start, waiting.softness)
-        while ascent.bound < self._target and not ascent.stalled(T["patience"]):
-            ascent.step(relaxation.value_for(self._target))
-        if T["log"]:
-            print(
-                len(self._waiting),
-                f"{waiting.bound:.8g} {ascent.bound:.8g} {self._target:.8g}",
-                ascent.rounds,
-                len(waiting.region.having(FREE)),
-                len(waiting.region.balls),
-                f"{ascent.softness:.1e}",
-            )
-        self._split(ascent, max(waiting.bound, ascent.bound))
+    def _keep(self, nodes: list[_Node]) -> None:
+        for node in nodes:
+            if node.bound >= self._target:
+                self._floor = min(self._floor, node.bound)
+                continue
+            if len(self._waiting) * node.point.radii.nbytes > _MEMORY:
+                node = node._replace(point=node.point._replace(radii=self._root.best.point.radii))
+            heapq.heappush(self._waiting, (node.bound, -next(self._numbers), node))
+        lowest = min(self._floor, self._waiting[0][0] if self._waiting else math.inf)
+        self._record.raise_bound(min(rounded_up(lowest, self._step), self._record.objective))
 
-    def _split(self, ascent: Ascent, bound: float) -> None:
-        if bound < self._target:
-            self._look_for_plans(ascent)
-        if bound >= self._target:
-            self._floor = min(self._floor, bound)
-            return
-        target = self._relaxation.value_for(self._target)
-        self._floor = min(self._floor, self._target)  # for what the reduced costs rule out
-        region = settled(self._problem, reduced(ascent.region, ascent.best, target))
-        short = min(target - ascent.best.value, 1)
-        for child in [] if region is None else self._children(ascent, region, short):
-            self._add(child, bound, ascent.latest.point, min(T["soft"] * short, 0.1))
+    def _best_split(self, node: _Node) -> list[_Node]:
+        best, most, short = [node], -1.0, min(self._target - node.bound, self._relaxation.unit)
+        for number,regions in enumerate(self._splits(node)):
+            children = [self._bounded(region, node) for region in regions]
+            gains = [np.clip((child.bound - node.bound) / short, 1e-3, 1) for child in children]
+            if math.prod(gains) > most:
+                best, most = children, math.prod(gains)
+            if T["log"]: print(len(self._waiting),number,node.bound,self._target,np.round(gains,3),len(node.region.having(FREE)))
+            if most > T["enough"] ** 2 or self._budget.spent:
+                break
+        return best
 
-    def _children(self, ascent: Ascent, region: Region, short: float) -> list[Region]:
-        problem, opening = self._problem, ascent.opening
-        if 2 * len(region.having(FREE)) <= len(ascent.best.free):  # so much smaller that it may do
-            return [region]
-        return (
-            by_travel_cost(problem, region, opening, short)
-            or self._with_a_route(region)
-            or by_sites(problem, region, opening, self._searcher.layout.order)
-        )
+    def _splits(self, node: _Node) -> Iterator[list[Region]]:
+        problem, region, opening = self._problem, node.region, node.opening
+        if node.shrunk or not len(region.having(FREE)):
+            yield [region]
+        elif halves := splitting.by_travel_cost(problem, region, opening, self._short(node.bound)):
+            yield halves
+        elif narrower := splitting.with_a_route(problem, region, self._record.attempt):
+            yield narrower
+        else:
+            yield from splitting.by_sites(problem, region, opening, self._searcher.layout.order)
 
-    def _with_a_route(self, region: Region) -> list[Region]:
-        """Require a route for a client whom the dual ignores, because no group counts them."""
-        problem, attempt = self._problem, self._record.attempt
-        if problem.distances.all_routes or attempt is None:
-            return []
-        ignored = problem.inhabited & (np.diff(problem.weights.indptr) == 0)
-        for client in np.flatnonzero(ignored & (attempt.assignment < 0))[:20]:
-            ball = np.flatnonzero(problem.distances.between(np.array([client]))[0] < np.inf)
-            if not any(np.array_equal(ball, old) for old in region.balls):
-                return [replace(region, balls=(*region.balls, ball))]
-        return []
+    def _short(self, bound: float) -> float:
+        """Return how far the dual is from the target, on the dual's own scale."""
+        return min(self._relaxation.value_for(self._target) - self._relaxation.value_for(bound), 1)
 
-    def _add(self, child: Region, bound: float, start: Point, softness: float) -> None:
-        region = settled(self._problem, child)
+    def _bounded(self, child: Region, parent: _Node) -> _Node:
+        region = splitting.settled(self._problem, child)
         if region is None:
-            return
+            return parent._replace(bound=math.inf)
         if not len(region.having(FREE)):
             self._record.offer(completed(self._problem, region.having(OPEN)))
-            return
-        radii = start.radii
-        if len(self._waiting) * radii.nbytes / 2 > _MEMORY:
-            radii, softness = self._root.best.point.radii, max(softness, 0.01)
-        count = len(self._root.terms.offsets) + len(region.balls)
-        start = Point(
-            radii, np.append(start.thetas, np.full(count - len(start.thetas), softness**0.5))
-        )
-        heapq.heappush(
-            self._waiting, _Waiting(bound, -next(self._numbers), region, start, softness)
-        )
+            return parent._replace(bound=math.inf)  # its best plan is the record's, or no better
+        softness = float(np.clip(T["soft"] * self._short(parent.bound), 1e-9, 0.06))
+        more = len(region.quotas) - len(parent.region.quotas)
+        start = Point(parent.point.radii, np.append(parent.point.thetas, [softness**0.5] * more))
+        ascent = Ascent(self._relaxation, region, start, parent.opening.sites, softness)
+        while not ascent.rounds or (ascent.bound < self._target and not ascent.stalled(T["patience"])):
+            ascent.step(self._relaxation.value_for(self._target))
+        return self._node_of(ascent, parent.bound)
 
-    def _look_for_plans(self, ascent: Ascent) -> None:
-        searcher, opening, work = self._searcher, ascent.opening, self._budget.work
+    def _node_of(self, ascent: Ascent, known: float) -> _Node:
+        region, in_use = ascent.region, ascent.opening.degrees > 1e-4
+        if max(known, ascent.bound) < self._target:
+            target = self._relaxation.value_for(self._target)
+            region = splitting.reduced(region, ascent.best, target)
+            self._floor = min(self._floor, self._target)  # for the plans that this rules out
+        opening = ascent.opening
+        opening = opening._replace(sites=opening.sites[in_use], degrees=opening.degrees[in_use])
+        shrunk = 2 * len(region.having(FREE)) <= len(ascent.best.free)
+        return _Node(max(known, ascent.bound), region, ascent.latest.point, opening, shrunk)
+
+    def _look_for_plans(self, opening: Opening) -> None:
+        searcher, problem, work = self._searcher, self._problem, self._budget.work
         if self._search_credit > 0:
             start = drawn(searcher.layout, opening, searcher.random)
-            searcher.run([Start(start, opening.sites)])
+            searcher.run([Start(start, np.union1d(opening.sites, self._root.opening.sites))])
             self._search_credit -= (1 + _SEARCH_SHARE) * (self._budget.work - work)
-        self._record.offer(
-            completed(self._problem, np.sort(fitted(self._problem, likeliest(opening))))
-        )
+        self._record.offer(completed(problem, np.sort(fitted(problem, likeliest(opening)))))

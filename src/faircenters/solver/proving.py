@@ -48,7 +48,7 @@ def _root(searcher: Searcher) -> Ascent:
         if not 0 < unit < np.inf or (problem.opening_costs is not None and problem.p > 1):
             unit = record.ceiling
     relaxation = Relaxation(searcher.layout, unit, len(plan.centers))
-    return Ascent(relaxation, Region.whole(problem), relaxation.first_point(plan))
+    return Ascent(relaxation, Region.whole(problem), relaxation.first_point(plan), plan.centers)
 
 
 def _ceiling(problem: Problem) -> float:
