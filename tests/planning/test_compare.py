@@ -230,3 +230,10 @@ def test_ctrl_c_carries_both_plans():
 def test_a_bad_question_is_refused_with_its_cause(changes, asked, message):
     with pytest.raises(InputError, match=message):
         compare(town(0, **changes), Question(**asked))
+
+
+def test_a_time_limit_that_is_too_short_still_gives_both_plans():
+    result = compare(town(0, 300, 200), Question(k=20), time_limit=1e-6)
+
+    assert len(result.fair.centers) == len(result.best_average.centers) == 20
+    assert "100%" not in " ".join([*summary(result), *remarks(result)])

@@ -1,8 +1,9 @@
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
+import numpy as np
 import pytest
-from planning.towns import TODAY, every_plan, town
+from planning.towns import TODAY, every_plan, table_study, town
 
 from faircenters import InfeasibleError, InputError
 from faircenters.planning import Question, summary, sweep
@@ -112,3 +113,12 @@ def test_ctrl_c_keeps_the_steps_so_far():
 def test_a_bad_sweep_is_refused(counts, options, message):
     with pytest.raises(InputError, match=message):
         sweep(town(0), counts, **options)
+
+
+def test_sizes_known_to_strand_someone_are_not_solved():
+    study, names = table_study(9 - 8 * np.eye(6)[:5], {"all": [1] * 5}), set()
+
+    result = sweep(study, range(1, 7), Question(max_trip=1), progress=lambda n, _: names.add(n))
+
+    assert (list(result.skipped), list(result.steps)) == ([1, 2, 3, 4], [5, 6])
+    assert names == {"k = 1", "k = 4", "k = 5", "k = 6", "Best average"}

@@ -51,3 +51,14 @@ def test_one_group_has_nothing_to_trade():
     result = tradeoff(table_study([[1, 2], [3, 1]], {"all": [1, 1]}), Question(k=1))
 
     assert summary(result).action.startswith("There is nothing to trade")
+
+
+def test_points_are_not_spent_on_near_twins():
+    """The curve has a steep part, and a long flat one that ends in a crowd of plans."""
+    many = [1, 2, 3, 4, 5, *np.linspace(9.9, 10, 8)]
+    few = [60, 52, 45, 38, 30, *np.linspace(29.9, 29.8, 8)]
+    study = table_study([many, few], {"many": [999, 0], "few": [0, 1]})
+
+    result = tradeoff(study, Question(k=1), points=5, method="exact")
+
+    assert sum(each.plan.objective < 30 for each in result.plans) == 1

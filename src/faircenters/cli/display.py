@@ -7,7 +7,7 @@ from faircenters.cli.tables import show_table
 from faircenters.cli.terminal import say
 from faircenters.planning import Comparison, Outcome, Sweep, Tradeoff, summary
 from faircenters.planning.advice import remarks
-from faircenters.planning.figures import cost_text, count_text, percent_text, size_text
+from faircenters.planning.figures import cost_text, count_text, size_text
 from faircenters.planning.results import Result, comparison_of
 from faircenters.planning.sentences import finding
 from faircenters.planning.terms import listing, site_label
@@ -77,8 +77,7 @@ def _show_alternatives(comparison: Comparison, fair: Outcome) -> None:
 
     def beside(value: float, reference: float) -> str:
         change = value / reference - 1 if reference else 0
-        text = percent_text(abs(change))
-        return f"{cost_text(value, like=reference)} ({'-' if change < 0 else '+'}{text})"
+        return f"{cost_text(value, like=reference)} ({change:+.2%})"
 
     rows = [
         [

@@ -33,19 +33,24 @@ def proof_sentence(comparison: Comparison) -> str:
 def average_proof_sentence(comparison: Comparison) -> str | None:
     """Return what is proven about the best-average plan, if anything."""
     solution = comparison.best_average.solution if comparison.best_average else None
-    if solution is None or solution.gap is None or solution is comparison.outcomes[0].solution:
+    if solution is None or not _is_bounded(solution) or solution is comparison.outcomes[0].solution:
         return None
     cost = f"everyone's {cost_phrase(comparison.problem.p)}"
     cost += "" if comparison.problem.opening_costs is None else " plus opening costs"
     return f"The best-average plan is {_standing(solution)} for {cost}."
 
 
+def _is_bounded(solution: Solution) -> bool:
+    """Work that was cut short early leaves a bound of 0, which says nothing."""
+    return solution.gap is not None and solution.gap < 1
+
+
 def _bound(comparison: Comparison, solution: Solution) -> str:
-    if solution.lower_bound is None or solution.gap is None:
+    if solution.lower_bound is None or not _is_bounded(solution):
         return "No lower bound was computed, so a better plan may exist."
     unit = comparison.study.unit
     claim = f"{_rivals(comparison)} gets {objective_phrase(comparison)} below"
-    if solution.gap <= PROVEN:
+    if (solution.gap or 0) <= PROVEN:
         return f"This plan is proven optimal: no {claim} its {cost_text(solution.objective, unit)}."
     return (
         f"No {claim} {bound_text(solution.lower_bound, unit)}; this one gives "
@@ -91,7 +96,7 @@ def _guarantee(solution: Solution) -> str | None:
 
 def _within_slack(comparison: Comparison) -> str | None:
     solution, slack = comparison.slack_solution, comparison.question.slack
-    if solution is None or slack is None or solution.gap is None:
+    if solution is None or slack is None or not _is_bounded(solution):
         return None
     return (
         f"Among the plans within {percent_text(slack)} of the fairest found, it is "

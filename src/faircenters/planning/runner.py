@@ -88,10 +88,18 @@ class Runner:
 
         starts, already = list(starts), self.interrupted
         settings = self.options | options | {"time_limit": self.time_limit(share)}
-        if self._progress:
-            settings["progress"] = lambda progress: self.report(name, progress)
+        seconds = 0.0
+
+        def hear(progress: Progress) -> None:
+            nonlocal seconds
+            seconds = progress.seconds
+            self.report(name, progress)
+
         try:
-            solution = solve_from(problem, starts, **settings)
+            solution = solve_from(problem, starts, progress=hear, **settings)
+        except InputError:
+            self.charge(seconds)
+            raise
         except Interrupted as stop:
             self.interrupted, solution = True, stop.solution
         except KeyboardInterrupt:

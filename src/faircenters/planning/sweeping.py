@@ -92,9 +92,14 @@ class _Ladder:
         self.failures: dict[int, InputError] = {}
 
     def climb(self) -> None:
-        for done, k in enumerate(self.problems):
+        sizes = list(self.problems)
+        for done, k in enumerate(sizes):
             if self.runner.interrupted:
                 return
+            # The last size that is too few is tried all the same, for the advice in its error.
+            if k != sizes[-1] and sizes[done + 1] < (least := self._least_k()):
+                self.failures[k] = InfeasibleError(f"Reaching everyone takes {least} centers.")
+                continue
             starts = [self.solutions[max(self.solutions)].centers] if self.solutions else []
             share = 1 / (len(self.problems) - done + 1)
             self._attempt(k, partial(self._solve, k, starts, share))
@@ -176,6 +181,11 @@ class _Ladder:
                 self.solutions[k] = solve()
         except (InfeasibleError, NoPlanFoundError) as error:
             self.failures[k] = error
+
+    def _least_k(self) -> int:
+        """Return the fewest centers that reach everyone, as far as failures have shown it."""
+        alike = (k for k in self.failures if self.problems[k].limits.max_new is None)
+        return max((getattr(self.failures[k], "least_k", None) or 0 for k in alike), default=0)
 
     def _fewest(self, target: float | None) -> int | None:
         if target is None:

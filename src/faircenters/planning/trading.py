@@ -82,23 +82,27 @@ def tradeoff(
 def _explored(
     inquiry: Inquiry, problem: Problem, ends: list[Solution], points: int
 ) -> list[_Point]:
-    """Probe the widest stretch of overall costs that may hide a plan, until there are enough."""
+    """Probe the stretch of the curve with the most room for a plan, until there are enough."""
     front = _undominated(_point(problem, end, end.overall) for end in ends)
-    for _ in range(3 * points):
+    for _ in range(4 * points):
         stretches = [(a, b) for a, b in pairwise(front) if a.explored < b.overall * _JUST_BELOW]
         if not stretches or len(front) >= points or inquiry.runner.spent:
             break
-        low, high = max(stretches, key=lambda pair: pair[1].overall - pair[0].explored)
-        # Try the middle first. If that found nothing new, the top settles the whole stretch.
+        low, high = max(stretches, key=lambda pair: _room(*pair))
+        # A cap at the top settles a whole stretch, but may only find a near twin. So halve first.
         cap = high.overall * _JUST_BELOW
-        if low.explored == low.overall:
-            cap = (low.overall + cap) / 2
-        within = with_overall_cap(problem, max(cap, low.overall), "the overall cost")
+        if cap - low.explored > 0.3 * (cap - low.overall):
+            cap = (low.explored + cap) / 2
+        within = with_overall_cap(problem, cap, "the overall cost")
         starts = [low.solution.centers, high.solution.centers]
         name, share = f"Plan {len(front) + 1} of {points}", 1 / (points - len(front) + 1)
         found = _point(problem, inquiry.solve(name, within, starts, share), cap)
         front = _undominated([*front, found])
     return front
+
+
+def _room(low: _Point, high: _Point) -> float:
+    return (high.overall - low.explored) * (low.objective - high.objective)
 
 
 def _point(problem: Problem, solution: Solution, cap: float) -> _Point:
