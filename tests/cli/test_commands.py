@@ -108,6 +108,12 @@ def test_a_tradeoff_runs_from_best_average_to_fairest(command, villages):
     assert row(text, "Fairest")[1] == "15.6"
 
 
+def test_a_shortfall_of_alternatives_is_said(command, villages):
+    run = command(f"solve {villages} -k 1 --alternatives 2")
+
+    assert "Found 0 of the 2 alternatives" in run.err
+
+
 def test_a_share_may_be_a_percentage_or_a_fraction(command, villages):
     def centers(price):
         return command(f"solve {villages} -k 1 --max-price {price} --json").json["centers"]

@@ -1,7 +1,7 @@
 """What every planning command does around its question: read, work, print, write."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import typer
 
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 INTERRUPTED = 130
 
+_Result = TypeVar("_Result", bound="Result")
+
 
 def question_of(*bundles: Any, **more: Any) -> "Question":
     """Gather the options that make up the question."""
@@ -25,7 +27,9 @@ def question_of(*bundles: Any, **more: Any) -> "Question":
     return Question(**{k: v for bundle in bundles for k, v in vars(bundle).items()}, **more)
 
 
-def answer(ask: Callable[..., "Result"], reading: Reading, effort: Effort, output: Output) -> None:
+def answer(
+    ask: Callable[..., _Result], reading: Reading, effort: Effort, output: Output
+) -> _Result:
     """Call `ask(study, **effort)` under a progress bar. After Ctrl-C, deliver what there is."""
     from faircenters.planning.runner import CutShort
 
@@ -38,6 +42,7 @@ def answer(ask: Callable[..., "Result"], reading: Reading, effort: Effort, outpu
         deliver(stop.result, output, reading.files())
         raise typer.Exit(INTERRUPTED) from None
     deliver(result, output, reading.files())
+    return result
 
 
 def check_output(output: Output, inputs: Iterable[str]) -> None:

@@ -16,6 +16,7 @@ from faircenters.cli.options import (
     share,
 )
 from faircenters.cli.reading import Reading
+from faircenters.cli.terminal import note
 
 Slack = Annotated[
     float | None,
@@ -40,6 +41,9 @@ def solve(
 ) -> None:
     """Find the fair plan, and show it beside the best-average plan and today's network."""
     from faircenters.planning import compare
+    from faircenters.planning.alternatives import NEARLY
 
     question = question_of(size, conditions, measure, slack=slack, max_price=max_price)
-    answer(partial(compare, question=question, alternatives=alternatives), reading, effort, output)
+    ask = partial(compare, question=question, alternatives=alternatives)
+    if (found := len(answer(ask, reading, effort, output).alternatives)) < alternatives:
+        note(f"Found {found} of the {alternatives} alternatives asked for within {NEARLY:.0%}.")

@@ -34,7 +34,7 @@ def cautions(comparison: Comparison) -> list[str]:
     others = f", with {count_text(len(tiny) - 1, 'more tiny group')}" if tiny[1:] else ""
     return [
         f"A tiny group decides this plan: {group_phrase(tiny[0])} counts "
-        f"{size_text(tiny[0].size)}, or {share} of the population{others}. If that is not intended, "
+        f"{size_text(tiny[0].size)}, or {share} of the population{others}. If that is not meant, "
         "merge it with another, show it with --report-groups, or set --max-price."
     ]
 
