@@ -9,6 +9,11 @@ from faircenters.cli.terminal import print_json, say
 
 REFUTED = 1
 _MARKS = {True: ("ok", ""), False: ("FAILED", "bold red"), None: ("not checked", "yellow")}
+_VERDICTS = {
+    False: "The plan is NOT verified.",
+    None: "The plan is verified, apart from what was not checked.",
+    True: "The plan is verified.",
+}
 
 
 def verify(
@@ -23,14 +28,16 @@ def verify(
     """Check a saved plan against its input files: their checksums, its costs and its bound."""
     from faircenters.report.audit import audit
 
-    checks = audit(plan / "plan.json" if plan.is_dir() else plan, inputs)
-    valid = all(check.passed is not False for check in checks)
-    if json:
-        print_json({"valid": valid, "checks": [check._asdict() for check in checks]})
-    else:
-        for check in checks:
+    checks = []
+    for check in audit(plan / "plan.json" if plan.is_dir() else plan, inputs):
+        checks.append(check)
+        if not json:
             mark, style = _MARKS[check.passed]
             say(f"[{mark}] {check.name}: {check.message}", style)
-        say("The plan is verified." if valid else "The plan is NOT verified.", "bold")
-    if not valid:
+    results = {check.passed for check in checks}
+    if json:
+        print_json({"valid": False not in results, "checks": [each._asdict() for each in checks]})
+    else:
+        say(next(text for result, text in _VERDICTS.items() if result in results), "bold")
+    if False in results:
         raise typer.Exit(REFUTED)

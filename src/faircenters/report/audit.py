@@ -1,14 +1,13 @@
-"""Check a plan.json against its inputs, trusting none of its figures and solving nothing."""
+"""Check a plan.json against its inputs, trusting none of its figures."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from faircenters.bounds.verification import verify
 from faircenters.model.errors import InputError, some
-from faircenters.model.plan import evaluate, is_feasible
+from faircenters.model.plan import Plan, evaluate, is_feasible
 from faircenters.model.problem import Problem, average_problem
 from faircenters.model.solution import relative_gap, solution_of
 from faircenters.planning.figures import count_text
@@ -20,6 +19,7 @@ from faircenters.report.plan_file import certificate_of, question_of, read_plan
 from faircenters.report.relocation import relocated
 
 _CLOSE = 1e-9
+_SAME_BOUND = 1e-6  # of the objective
 _STATISTICS = ("size", "cost", "mean", "median", "p90", "maximum", "within", "unreached")
 
 
@@ -31,15 +31,19 @@ class Check(NamedTuple):
     message: str
 
 
-def audit(path: Path, inputs: Path | None = None) -> list[Check]:
-    """Return the findings about the files, the costs, the conditions and the lower bounds."""
+def audit(path: Path, inputs: Path | None = None) -> Iterator[Check]:
+    """Yield the findings about the files, the costs, the conditions and the lower bounds."""
     stored = read_plan(path)
     if "format_version" not in stored or not stored.get("sources"):
         raise InputError(f"{path} does not name its inputs. Use the plan.json that --out wrote.")
     try:
         sources, paths = relocated(stored, path, inputs)
         study = load(sources)
-        return [*_files(stored, study, paths), *_plans(stored, study)]
+        yield from _files(stored, study, paths)
+        try:
+            yield from _plans(stored, study)
+        except InputError as error:  # the stored question or certificate does not fit the inputs
+            yield Check("conditions", False, str(error))
     except InputError:
         raise
     except (AttributeError, LookupError, TypeError, ValueError) as error:
@@ -75,9 +79,9 @@ def _plans(stored: Json, study: Study) -> Iterator[Check]:
         return
     fair = pose(study, question, stored["best_overall"])
     yield _conditions(fair, outcomes, stored)
-    yield _bound("fair", fair, outcomes["the plan"], stored, stored)
+    yield from _bound("fair", fair, outcomes["the plan"], stored)
     average = average_problem(limited(base, study, question))
-    yield _bound("best_average", average, outcomes["best_average"], stored["best_average"], stored)
+    yield from _bound("best_average", average, outcomes["best_average"], stored)
     if others := [key for key in ("sweep", "tradeoff", "overall_lower_bound") if stored.get(key)]:
         yield Check("other bounds", None, f'Those under "{others[0]}" have no stored certificate.')
 
@@ -118,13 +122,37 @@ def _conditions(problem: Problem, outcomes: dict[str, Outcome], stored: Json) ->
     return Check("conditions", met, f"The plan {verdict} the conditions that it was solved under.")
 
 
-def _bound(key: str, problem: Problem, outcome: Outcome, claimed: Json, stored: Json) -> Check:
+def _bound(key: str, problem: Problem, outcome: Outcome, stored: Json) -> Iterator[Check]:
+    claimed = stored.get(key, stored)  # the fair plan's keys stand at the top level
     name, bound = f"{key.replace('_', '-')} bound", claimed["lower_bound"]
     if bound is None:
-        return Check(name, None, "The method claimed no lower bound.")
+        yield Check(name, None, "The method claimed no lower bound.")
+        return
     plan = evaluate(problem, outcome.plan.centers)
-    if abs(claimed["gap"] - (relative_gap(plan.objective, bound) or 0)) > _CLOSE:
-        return Check(name, False, "The gap does not follow from the plan and its lower bound.")
-    claim = solution_of(plan, status=claimed["status"], method="", seconds=0, lower_bound=bound)
-    verdict = verify(problem, replace(claim, certificate=certificate_of(stored, key)))
-    return Check(name, verdict.valid, verdict.message)
+    gap = relative_gap(plan.objective, bound) or 0
+    if not abs(claimed["gap"] - gap) <= _CLOSE or not bound <= plan.objective * (1 + _CLOSE):
+        yield Check(name, False, "The objective, the lower bound and the gap do not fit together.")
+        return
+    claim = solution_of(
+        plan, status="finished", method="", seconds=0, certificate=certificate_of(stored, key)
+    )
+    verdict = verify(problem, claim)
+    if claim.certificate or not verdict.valid:
+        yield Check(name, verdict.valid, verdict.message)
+    if verdict.valid and bound > (verdict.lower_bound or 0) + _SAME_BOUND * plan.objective:
+        yield Check(name, *_proved_again(problem, plan, bound, gap))
+
+
+def _proved_again(
+    problem: Problem, plan: Plan, bound: float, gap: float
+) -> tuple[bool | None, str]:
+    """Branching leaves no certificate, so what it proved can only be proved anew."""
+    from faircenters.solver import solve_from
+
+    again, doubt = solve_from(problem, [plan.centers], gap=gap), _SAME_BOUND * plan.objective
+    claim = f"The claimed {bound:.8g} goes beyond the certificate"
+    if again.objective < bound - doubt:
+        return False, f"{claim}, and there is a plan with {again.objective:.8g}."
+    if (again.lower_bound or 0) >= bound - doubt:
+        return True, f"{claim}; solving again proves it."
+    return None, f"{claim}; solving again proves only {again.lower_bound or 0:.8g}."

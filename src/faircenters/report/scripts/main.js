@@ -1,4 +1,4 @@
-// Unpack the data and draw. The map goes first, while the browser is still reading Plotly.
+// Unpack the data and draw.
 
 async function unpack(base64) {
   const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
@@ -6,11 +6,9 @@ async function unpack(base64) {
 }
 
 async function main() {
-  const parsed = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
   const data = await unpack(document.getElementById("data").textContent);
   document.documentElement.classList.add("ready");
   if (data.map) new PlanMap(data.map);
-  await parsed;
   if (data.sweep) await drawSweep(data.sweep);
   if (data.tradeoff) await drawTradeoff(data.tradeoff);
   await drawReach(data);
