@@ -18,7 +18,7 @@ DISTANCE_COLORS = ("#f3d57e", "#f4ab52", "#e9793f", "#c9434d", "#8c2369", "#4012
 LINE_COLORS = ("#0b5cad", "#d9730d", "#009e73", "#cc79a7", "#56b4e9", "#7a4a12", "#b8a400")
 SHAPES = ("circle", "diamond", "triangle-up", "triangle-down")
 GRAY = "#66645f"
-_ROUND = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
+_ROUND = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12])
 
 
 class Style(NamedTuple):
@@ -61,7 +61,7 @@ def breaks(values: Floats, shares: Sequence[float]) -> list[float]:
     edges: list[float] = []
     for quantile in np.quantile(usable if len(usable) else [1.0], shares):
         power = 10.0 ** math.floor(math.log10(max([quantile, *edges])))
-        rounds = [tidy(number) for number in np.append(_ROUND, 15) * power]
+        rounds = [tidy(number) for number in _ROUND * power]
         higher = [number for number in rounds if not edges or number > edges[-1]]
         edges.append(min(higher, key=lambda number: abs(math.log(number / quantile))))
     return edges

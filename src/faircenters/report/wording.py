@@ -33,7 +33,8 @@ def standfirst(comparison: Comparison) -> str:
     subject, baseline = comparison.outcomes[0], comparison.baseline
     name = "The fair plan" if subject is comparison.fair else plan_phrase(comparison, subject)
     name = capitalized(name) if subject is comparison.today else name
-    against = f", against {plan_phrase(comparison, baseline)}" if baseline else ""
+    differs = baseline and baseline.centers != subject.centers
+    against = f", against {plan_phrase(comparison, baseline)}" if baseline and differs else ""
     return f"{name}, with {count_text(len(subject.centers), 'center')}{against}"
 
 

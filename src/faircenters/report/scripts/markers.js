@@ -13,16 +13,23 @@ function marker(status, left, top, size = 1) {
   return svg("path", { class: `marker ${status}`, d: SHAPES[status], transform });
 }
 
+function isChange({ status }) {
+  return status === "new" || status === "closed";
+}
+
 /** Draw the markers that are in view, and return them with their pixels. */
 function drawMarkers(overlay, { data, view, markers, layer }) {
   const shown = markers
     .filter(({ site }) => data.sites[site].x !== null)
     .map((one) => ({ ...one, left: view.left(data.sites[one.site].x), top: view.top(data.sites[one.site].y) }))
     .filter(({ left, top }) => view.shows(left, top));
-  const size = Math.max(0.4, Math.min(1, Math.sqrt((view.width * view.height) / shown.length) / 130));
+  // Markers shrink in a crowd, but a few changes among many kept centers stay large.
+  const sizeAmong = (count) => Math.max(0.4, Math.min(1, Math.sqrt((view.width * view.height) / count) / 130));
+  const [large, small] = [shown.filter(isChange).length, shown.length].map(sizeAmong);
+  const drawn = shown.toReversed().map((one) => marker(one.status, one.left, one.top, isChange(one) ? large : small));
   overlay.setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
   overlay.replaceChildren(
-    svg("g", {}, ...shown.toReversed().map((one) => marker(one.status, one.left, one.top, size))),
+    svg("g", {}, ...drawn),
     svg("g", {}, ...labels(shown, data, view, layer)),
     scaleBar(data.scale, view),
   );
@@ -31,8 +38,7 @@ function drawMarkers(overlay, { data, view, markers, layer }) {
 
 /** Name the markers where there is room. In a crowd, name only what changes. */
 function labels(shown, data, view, layer) {
-  const changes = shown.filter(({ status }) => status === "new" || status === "closed");
-  const named = [shown, changes, []].find((some) => some.length <= MOST_LABELS);
+  const named = [shown, shown.filter(isChange), []].find((some) => some.length <= MOST_LABELS);
   const room = (site) => Math.max(7, layer.clearance(site));
   const taken = named.map(({ site, left, top }) => {
     const half = Math.max(7, 0.8 * room(site));
@@ -91,6 +97,6 @@ function statusNames(data, plan, base, markers) {
     return { new: `Only in ${plan.name}`, closed: `Only in ${base.name}`, kept: "In both", candidate };
   }
   if (plan === data.plans[data.today]) return { kept: "Open today", candidate };
-  const isChange = data.today !== null || markers.some(({ status }) => status === "kept");
-  return { new: isChange ? "New center" : "Center", closed: "Closed", kept: "Kept", candidate };
+  const hasPast = data.today !== null || markers.some(({ status }) => status === "kept");
+  return { new: hasPast ? "New center" : "Center", closed: "Closed", kept: "Kept", candidate };
 }
