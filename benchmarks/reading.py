@@ -25,7 +25,8 @@ def run(data: Path, quick: bool) -> Iterator[Table]:
     table = Table(
         "reading",
         ["file", "size", "pyarrow reads", "faircenters loads", "ratio", "peak memory"],
-        summary=f"{len(clients) * SITES:,} rows; median of 3 runs; {pa.cpu_count()} threads each.",
+        summary=f"{len(clients) * SITES:,} rows. Median of 3 runs, each in a new process, with "
+        f"the file in the disk cache. Threads: {pa.cpu_count()}.",
     )
     with tempfile.TemporaryDirectory() as folder:
         areas = Path(folder, "areas.csv")
@@ -35,9 +36,7 @@ def run(data: Path, quick: bool) -> Iterator[Table]:
             matrix = Path(folder, name)
             _write(matrix, ids.tolist(), shuffled)
             sources = Sources(areas, matrix=matrix, population="population")
-            (theirs, _), (ours, memory) = (
-                with_peak_memory(task, sources) for task in (_arrow_reads, _we_load)
-            )
+            theirs, ours, memory = _race(sources)
             size, ratio = matrix.stat().st_size / 1e6, ours.seconds / theirs.seconds
             table.add(label, f"{size:.0f} MB", theirs, ours, f"{ratio:.2f}", f"{memory:,.0f} MB")
     yield table
@@ -60,12 +59,20 @@ def _write(path: Path, clients: list[str], shuffled: bool) -> None:
         csv.write_csv(pa.table(columns), path, csv.WriteOptions(quoting_style="none"))
 
 
-def _arrow_reads(sources: Sources) -> Timing:
+def _race(sources: Sources) -> tuple[Timing, Timing, float]:
+    """Take turns, each run in a new process, since a user reads a file once."""
+    tasks = (_arrow_reads, _we_load)
+    runs = [[with_peak_memory(task, sources) for task in tasks] for _ in range(3)]
+    theirs, ours = (Timing([run[i][0] for run in runs], []) for i in (0, 1))
+    return theirs, ours, max(run[1][1] for run in runs)
+
+
+def _arrow_reads(sources: Sources) -> float:
     read = parquet.read_table if str(sources.matrix).endswith(".parquet") else csv.read_csv
-    return timed(lambda _: read(sources.matrix).shape, 3)
+    return timed(lambda _: read(sources.matrix)).seconds
 
 
-def _we_load(sources: Sources) -> Timing:
-    timing = timed(lambda _: len(load(sources).site_ids), 3)
-    load(sources).problem(1)  # the problem's own copy of the matrix counts toward the peak
-    return timing
+def _we_load(sources: Sources) -> float:
+    timing = timed(lambda _: load(sources))
+    timing.result.problem(1)  # its copy of the matrix counts toward the peak
+    return timing.seconds

@@ -89,7 +89,7 @@ def likely_sentinel(values: Floats) -> float | None:
     below = values[values < top]
     usual = np.count_nonzero(below > 0.99 * top)  # real values have close neighbors
     alone = below.max(initial=0) < top / 2
-    return top if alone or np.count_nonzero(values == top) > max(usual, 1) else None
+    return top if alone or np.count_nonzero(values == top) > max(int(usual), 1) else None
 
 
 def _pattern(mark: str) -> str:

@@ -119,10 +119,6 @@ class Table:
         column.refuse(~np.isfinite(values), "is not a number", "Correct it, or delete the row.")
         return values
 
-    def numeric_columns(self) -> list[str]:
-        """Return the headers of columns that mostly hold numbers. `numbers` names the rest."""
-        return [column.header for column in self.fields if column.header and is_numeric(column)]
-
     def take(self, indexes: Ints) -> "Table":
         """Pick rows. An index of -1 gives a row of blanks."""
         return replace(

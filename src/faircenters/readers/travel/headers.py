@@ -72,9 +72,11 @@ def _arcgis_keys(preview: Table) -> list[str]:
 def _keys(preview: Table, sides: Sequence[Side], value: str | None) -> list[str]:
     """Find the two id columns by their headers, or else by the ids in them."""
     headers = [header for header in preview.columns[1:] if not looks_numeric(header)]
+    starts, ends = preview.named(_FROM), preview.named(_TO)
+    if len(starts) == len(ends) == 1 and len(preview.fields) == 3 and _is_value(preview.fields[2]):
+        return [starts[0].header, ends[0].header]
     if value is None and _fit(headers, sides) > 0.5:
         return []
-    starts, ends = preview.named(_FROM), preview.named(_TO)
     if starts and ends:
         best = (max(c, key=lambda column: _fit(column.text, sides)) for c in (starts, ends))
         return [column.header for column in best]

@@ -151,11 +151,11 @@ def _settle_routes(matrix: Floats, origin: Origin) -> None:
     name, log = origin.name, origin.log
     top = matrix.max()
     if not np.isfinite(top):
-        absent, barred = np.isnan(matrix), np.count_nonzero(np.isinf(matrix))
+        absent = np.isnan(matrix)
         matrix[absent] = np.inf
-        causes = {"have no row": np.count_nonzero(absent), "are blank or marked so": barred}
-        counts = " and ".join(f"{count:,} {cause}" for cause, count in causes.items() if count)
-        log.note(f"{name}: pairs without a route, of {matrix.size:,}: {counts}.")
+        barred, rowless = np.count_nonzero(np.isinf(matrix)), np.count_nonzero(absent)
+        why = f", {rowless:,} of them for want of a row" if rowless else ""
+        log.note(f"{name} has no route for {barred:,} of {matrix.size:,} pairs{why}.")
     if top == 0 and matrix.size > 1:
         raise InputError(
             f"Every distance in {name} is 0. Routers give that for points off their map: check "
