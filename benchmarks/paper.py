@@ -13,10 +13,10 @@ from benchmarks.inputs import tract_problem
 from benchmarks.paper_plot import Point, plot
 from faircenters import approximation
 
-# The searches start at random, so they get several seeds.
+# Each method, and the number of seeds that it is run with.
 METHODS = {
     "local-search": (approximation.local_search, 5),
-    "multi-swap": (partial(approximation.multi_swap, swap_size=2), 1),
+    "multi-swap": (partial(approximation.multi_swap, swap_size=1), 1),
     "fpt": (approximation.fpt, 1),
     "bicriteria": (approximation.bicriteria, 1),
 }
@@ -26,6 +26,7 @@ PROOF_SECONDS = 4
 def run(data: Path, quick: bool) -> Iterator[Table]:
     warm_up(data)
     yield clustering(data, quick)
+    yield swap_sizes(data, quick)
     yield opening_costs(data, quick)
     yield scale(data, quick)
 
@@ -78,6 +79,28 @@ def clustering(data: Path, quick: bool) -> Table:
     )
     if not quick:
         plot(points, DOCS / "images/algorithms.png")
+    return table
+
+
+def swap_sizes(data: Path, quick: bool) -> Table:
+    columns = ["data", "swap size", "centers", "ratio", "ratio after closing", "guarantee", "time"]
+    table = Table("paper-swap-sizes", columns)
+    for name in cases.DATA_SETS:
+        reference = Reference(cases.clustering(data, name, 40, **cases.BASE | {"k": 4}))
+        for size in (1, 2) if quick else (1, 2, 3):
+            search = partial(approximation.multi_swap_bicriteria, swap_size=size)
+            before, _, oversized = reference.measure(search)
+            pipeline = partial(approximation.multi_swap, swap_size=size)
+            after, seconds, solution = reference.measure(pipeline)
+            table.add(
+                name,
+                size,
+                len(oversized.centers),
+                f"{before:.3f}",
+                f"{after:.3f}",
+                f"{solution.guarantee:.1f}",
+                duration(seconds),
+            )
     return table
 
 

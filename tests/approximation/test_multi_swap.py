@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from approximation.instances import SLACK, Instance, clustering
 
+import faircenters as fc
 from faircenters.approximation import multi_swap, multi_swap_bicriteria, swap_table
 
 
@@ -47,7 +48,8 @@ def test_search_stops_where_no_swap_promises_enough_and_within_its_factor(seed):
     for centers in swaps(instance, solution.centers, size):
         change = instance.group_costs(centers) - now
         slopes = np.maximum(now + step * np.sign(change), 0) ** (exponent - 1)
-        assert change @ slopes >= -0.05 / instance.k * (now**exponent).sum() * SLACK
+        promising = change @ slopes < -0.05 / instance.k * (now**exponent).sum() * SLACK
+        assert not promising or solution.objective <= instance.optimum * SLACK
     assert len(solution.centers) >= instance.k
     assert solution.objective <= solution.guarantee * instance.optimum * SLACK
 
@@ -63,8 +65,15 @@ def test_a_linear_potential_falls_in_every_pass_and_adds_no_center(seed):
 
 def test_centers_are_added_where_the_groups_pull_apart():
     solution = multi_swap_bicriteria(tug_of_war().problem)
-    assert solution.centers.tolist() == [0, 2]
-    assert multi_swap(tug_of_war().problem).centers.tolist() in ([0], [2])
+    assert solution.centers.tolist() == [1, 2]
+    assert multi_swap(tug_of_war().problem).centers.tolist() == [1]
+
+
+def test_no_centers_are_added_to_a_plan_that_is_below_the_bound():
+    points = np.random.default_rng(0).random((25, 2))
+    problem = fc.Problem.from_points(points, np.arange(25), k=3)
+    for seed in range(5):  # without that rule, most of the 25 sites would open
+        assert len(multi_swap_bicriteria(problem, swap_size=2, seed=seed).centers) <= 9
 
 
 def test_a_cap_on_extra_centers_costs_some_of_the_factor():

@@ -4,6 +4,7 @@ Each pass finds the t-swap S with the best linearized change Δ(S) of the potent
 swap truly lowers the potential, it is made. If not, the sites of S open and no center closes.
 
 The paper's parameters (t > 10,000) cannot be run, so the factor is that of the ones in use.
+It stops near the optimum, which it assumes to be known; this search stops at a lower bound on it.
 """
 
 import math
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from faircenters import bounds
 from faircenters.approximation.conditions import (
     between,
     clustering_size,
@@ -19,7 +21,7 @@ from faircenters.approximation.conditions import (
     search_exponent,
 )
 from faircenters.approximation.running import Listener, Outcome, Run
-from faircenters.approximation.single_swap import ETA, descend, random_start
+from faircenters.approximation.single_swap import ETA, descend, random_start, swap_factor
 from faircenters.approximation.swap_table import SwapTable, pass_seconds
 from faircenters.model.arrays import Ints, as_integer, as_number
 from faircenters.model.errors import InputError
@@ -30,7 +32,7 @@ from faircenters.model.solution import Solution
 
 SLACK = 0.05
 _NORM_LOSS = 1.25  # the default exponent at q = inf keeps ℓ^(1/q') to this
-_DEFAULT_PASS_SECONDS = 2
+_DEFAULT_SECONDS = 30
 
 
 class Sweep(NamedTuple):
@@ -72,11 +74,11 @@ class MultiSwap:
                 'Use method="local-search", "fpt" or "auto".'
             )
         if swap_size is None:
-            quick = [t for t in (2, 3) if pass_seconds(problem, k, t) <= _DEFAULT_PASS_SECONDS]
+            quick = [t for t in (2, 3) if _search_seconds(problem, k, t) <= _DEFAULT_SECONDS]
             swap_size = max(quick, default=1)
         swap_size = as_integer(swap_size, "swap_size", 1)
         remedy = 'Lower swap_size, or use method="local-search" or "auto".'
-        run.refuse_hours((10 + k) * pass_seconds(problem, k, swap_size), remedy)
+        run.refuse_hours(_search_seconds(problem, k, swap_size), remedy)
         exponent = search_exponent(
             problem, exponent, math.log(len(problem.group_names), _NORM_LOSS)
         )
@@ -90,7 +92,8 @@ class MultiSwap:
         """Start from the single-swap search. The run is told only of plans with k centers."""
         problem, table = self.problem, SwapTable(self.problem)
         plan = descend(problem, random_start(problem, run), self.exponent, ETA, run)
-        while plan.objective > 0:
+        floor = 0.0
+        while plan.objective > floor:
             sweep = self.sweep(table, plan, run)
             if sweep.change >= -self.eta / self.k:
                 break
@@ -100,6 +103,8 @@ class MultiSwap:
             )
             if len(moved.centers) > self.max_centers or self._cost(moved) >= self._cost(plan):
                 return Outcome(plan, self._factor(-self.k * sweep.change), status="work-limit")
+            if not true_gain and not floor:  # only extra centers can take a plan below it
+                floor = self._floor(plan)
             plan = moved
             run.report("searching", plan if len(plan.centers) == self.k else None)
         return Outcome(plan, self._factor(self.eta), status="local-optimum")
@@ -125,6 +130,11 @@ class MultiSwap:
                 best = best._replace(potential=potentials.min(), swapped=swapped)
         return best
 
+    def _floor(self, plan: Plan) -> float:
+        """Bound the optimum from below, given k centers no worse than the single-swap search's."""
+        factor = swap_factor(1, self.exponent, ETA) * norm_ratio(self.problem, self.exponent)
+        return max(plan.objective / factor, bounds.ascend(self.problem, plan).lower_bound)
+
     def _cost(self, plan: Plan) -> float:
         return norm(plan.group_costs, self.exponent)
 
@@ -135,6 +145,12 @@ class MultiSwap:
             return None
         linear = (3 + 2 / self.swap_size) * (1 + self.theta) ** (self.exponent - 1) / margin
         return linear * norm_ratio(self.problem, self.exponent)
+
+
+def _search_seconds(problem: Problem, k: int, swap_size: int) -> float:
+    """Where groups pull apart, up to half as many centers are added, in a few passes each."""
+    n_centers = min(k + k // 2, (k + problem.n_sites) // 2)
+    return (10 + 2 * k) * pass_seconds(problem, n_centers, swap_size)
 
 
 def multi_swap_bicriteria(
@@ -156,11 +172,12 @@ def multi_swap_bicriteria(
     problem : Problem
         With p = 1 and k, and without opening costs, kept sites or missing routes.
     swap_size : int, optional
-        t. By default the largest of 1, 2 and 3 at which a pass takes a second or two.
+        t. By default the largest of 1, 2 and 3 at which the search takes under half a minute.
     exponent : float, optional
         q', the potential's exponent. By default q, or if q is inf, such that ℓ^(1/q') = 1.25.
     eta : float
-        η: the search stops when no swap promises more than η/k. Between 0 and (1 − θ)^q'.
+        η, between 0 and (1 − θ)^q'. The search stops when no swap promises more than η/k, or when
+        extra centers have made the plan provably as good as the best of k.
     theta : float
         θ, from 0 to below 1: the step over which the potential is linearized. A positive one
         bounds the extra centers independently of k, and weakens the factor.
