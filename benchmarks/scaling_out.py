@@ -13,8 +13,11 @@ from distributed import Client, LocalCluster
 import faircenters as fc
 from benchmarks.estimators import mixture
 from benchmarks.harness import Table, _measured, duration, timed
+from faircenters.estimators.moments import tally
+from faircenters.rows.membership import Membership
+from faircenters.rows.reading import read_rows
 
-K, GROUPS, FEATURES = 20, 4, [f"x{n}" for n in range(20)]
+K, FEATURES = 20, [f"x{n}" for n in range(20)]
 PARTITION = 250_000
 WORKERS = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "1GB"}
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
@@ -31,7 +34,7 @@ def run(data: Path, quick: bool) -> Iterator[Table]:
     ):
         files = [Path(folder, f"{part:03}.parquet") for part in range(counts[-1])]
         client.gather(client.map(write_part, files))
-        fit(fc.FairKMeans(K, max_iter=1), files[:2])  # load the compiled code everywhere
+        fit(fc.FairKMeans(K, n_init=1, max_iter=1), files[:2])  # load the compiled code everywhere
         cases = [*((fc.FairKMeans, count) for count in counts), (fc.FairKMedoids, counts[-1])]
         for kind, count in cases:
             model = kind(K, random_state=0)
@@ -55,24 +58,26 @@ def fit(model: Any, files: list[Path]) -> float:
     return timed(lambda _: model.fit(rows[FEATURES], sensitive_features=rows["group"])).seconds
 
 
+def bytes_sent(dask_worker: Any) -> np.ndarray:
+    """Return the bytes of sums, and of all else, that a worker has sent since the last call."""
+    sizes = [item for sent in dask_worker.transfer_outgoing_log for item in sent["keys"].items()]
+    dask_worker.transfer_outgoing_log.clear()
+    sums = sum(size for key, size in sizes if "reduce_partition" in key or "total" in key)
+    return np.array([sums, sum(size for _, size in sizes) - sums])
+
+
 def one_pass(client: Client, files: list[Path], centers: np.ndarray) -> str:
-    """Measure one iteration, as the difference between a fit of three and a fit of one."""
-
-    def sent() -> int:
-        return sum(
-            client.run(lambda dask_worker: dask_worker.transfer_outgoing_bytes_total).values()
-        )
-
-    def cost(iterations: int) -> np.ndarray:
-        before = sent()
-        seconds = fit(fc.FairKMeans(K, init=centers, max_iter=iterations, tol=0), files)
-        return np.array([seconds, sent() - before])
-
-    seconds, moved = (cost(3) - cost(1)) / 2
+    """Measure an iteration's pass over the rows."""
+    frame = dd.read_parquet(files)
+    assign = tally(read_rows(frame[FEATURES], Membership(frame["group"])))
+    client.run(bytes_sent)
+    seconds = timed(lambda _: assign(centers.astype(np.float64)), 2).seconds
+    sums, other = sum(client.run(bytes_sent).values()) / 2
     rows, stored = len(files) * PARTITION, sum(file.stat().st_size for file in files)
     return (
         f"One iteration over {rows:,} rows ({stored / 1e9:.1f} GB of Parquet) takes "
-        f"{duration(seconds)}, and the workers send {moved / 1e3:,.0f} kB. Projected to a billion "
-        f"rows, an iteration takes {seconds * 2e9 / rows / 60:.1f} core-minutes and sends "
-        f"{moved * 1e3 / rows:,.0f} MB."
+        f"{duration(seconds)}. The workers send {sums / 1e3:,.0f} kB of sums, and Dask moves "
+        f"{other / 1e6:,.0f} MB of partitions to balance their load. Projected to a billion rows, "
+        f"an iteration takes {seconds * 2e9 / rows / 60:.1f} core-minutes and sends "
+        f"{sums * 1e3 / rows:,.0f} MB of sums."
     )

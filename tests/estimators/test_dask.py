@@ -37,18 +37,18 @@ def frame(client, tmp_path_factory):
     return dd.read_parquet(folder)
 
 
+def bytes_gathered(client):
+    logs = client.run(lambda dask_worker: list(dask_worker.transfer_outgoing_log))
+    return sum(sent["total"] for log in logs.values() for sent in log if sent["who"] not in logs)
+
+
 def test_partitions_take_the_same_steps_as_memory_and_only_sums_come_back(client, frame):
     settings = {"n_clusters": 4, "init": X[:4], "max_iter": 3}
     local = fc.FairKMeans(**settings).fit(X, sensitive_features=GROUPS)
 
-    def sent():
-        return sum(
-            client.run(lambda dask_worker: dask_worker.transfer_outgoing_bytes_total).values()
-        )
-
-    before = sent()
+    before = bytes_gathered(client)
     spread = fc.FairKMeans(**settings).fit(frame[FEATURES], sensitive_features=frame["group"])
-    assert 0 < sent() - before < X.nbytes / 10
+    assert 0 < bytes_gathered(client) - before < X.nbytes / 10
     np.testing.assert_allclose(spread.cluster_centers_, local.cluster_centers_, atol=1e-7)
     pd.testing.assert_series_equal(spread.group_costs_, local.group_costs_)
     assert list(spread.feature_names_in_) == FEATURES

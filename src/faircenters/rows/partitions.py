@@ -31,6 +31,7 @@ from faircenters.rows.membership import (
 from faircenters.rows.reading import features, is_dask
 
 _FAN_IN = 16
+_Piece = tuple[Any, int, int]  # a partition, and where to begin and end in it
 
 
 class _Survey(NamedTuple):
@@ -60,17 +61,18 @@ class PartitionedRows(Rows):
         keys = in_order(keys) if "sensitive_features" in parts else list(dict.fromkeys(keys))
         keys = keys or column_keys(None)
         self.group_names = names_of(keys)
-        self._blocks = []
+        self._partitions = []
         for part, (start, stop) in zip(parts.pop("X"), pairwise(edges["X"].tolist()), strict=True):
             if start < stop:
-                tables = {name: _cut(parts[name], edges[name], start, stop, name) for name in parts}
-                self._blocks.append(_call(partial(_block, metric, start, keys), part, **tables))
+                pieces = {name: _cut(parts[name], edges[name], start, stop) for name in parts}
+                self._partitions.append((partial(_block, metric, start, keys), part, pieces))
 
     def reduce(
         self, step: Callable[[Block], Result], combine: Callable[[Sequence[Result]], Result]
     ) -> Result:
+        # One task a partition, or Dask would move half-built blocks to idle workers.
         work = delayed(partial(_reduce_partition, step, combine))
-        results = [work(block) for block in self._blocks]
+        results = [work(*partition) for partition in self._partitions]
         while len(results) > 1:
             starts = range(0, len(results), _FAN_IN)
             results = [_call(combine, results[start : start + _FAN_IN]) for start in starts]
@@ -90,8 +92,8 @@ def _apply(function: Callable[[Features], Any], metric: str, part: Any) -> Any:
     return function(features(part, metric, least_rows=0))
 
 
-def _call(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
-    return delayed(function)(*arguments, **keywords)
+def _call(function: Callable[..., Any], *arguments: Any) -> Any:
+    return delayed(function)(*arguments)
 
 
 def _parts(values: Any, name: str) -> list[Any]:
@@ -115,29 +117,33 @@ def _survey(part: Any, name: str) -> _Survey:
     return _Survey(len(part), keys)
 
 
-def _cut(parts: list[Any], edges: Any, start: int, stop: int, name: str) -> list[Any]:
+def _cut(parts: list[Any], edges: Any, start: int, stop: int) -> list[_Piece]:
     """Return the pieces of these partitions that make up rows `start` to `stop`."""
     pieces = []
     for index in range(np.searchsorted(edges, start, "right") - 1, np.searchsorted(edges, stop)):
-        rows = slice(max(start - int(edges[index]), 0), stop - int(edges[index]))
-        part = parts[index]
-        here = isinstance(part, pd.DataFrame)
-        pieces.append(part.iloc[rows] if here else _call(_piece, part, rows, name))
+        part, first, last = parts[index], max(start - edges[index], 0), stop - edges[index]
+        here = isinstance(part, pd.DataFrame)  # then only its own rows travel with the task
+        pieces.append((part.iloc[first:last], 0, last) if here else (part, first, last))
     return pieces
 
 
-def _piece(part: Any, rows: slice, name: str) -> pd.DataFrame:
-    return as_table(part, name).iloc[rows]
+def _block(
+    metric: str, start: int, keys: list[Key], X: Any, pieces: dict[str, list[_Piece]]
+) -> Block:
+    def table(name: str) -> pd.DataFrame:
+        cuts = [as_table(part, name).iloc[first:last] for part, first, last in pieces[name]]
+        return pd.concat(cuts, ignore_index=True)
 
-
-def _block(metric: str, start: int, keys: list[Key], X: Any, **pieces: list[pd.DataFrame]) -> Block:
-    tables = Membership(**{name: pd.concat(pieces[name], ignore_index=True) for name in pieces})
+    tables = Membership(**{name: table(name) for name in pieces})
     labels = tables.sensitive_features
     labels = None if labels is None else read_labels(labels, start)
     return block_of(features(X, metric, start), start, keys, labels, tables)
 
 
 def _reduce_partition(
-    step: Callable[[Block], Result], combine: Callable[[Sequence[Result]], Result], whole: Block
+    step: Callable[[Block], Result],
+    combine: Callable[[Sequence[Result]], Result],
+    build: Callable[..., Block],
+    *sources: Any,
 ) -> Result:
-    return combine([step(block) for block in whole.split()])
+    return combine([step(block) for block in build(*sources).split()])
