@@ -22,6 +22,7 @@ def run(data: Path, quick: bool) -> Iterator[Table]:
     KMeans(3).fit(X)
     yield against_kmeans(data, (4, 20) if quick else KS)
     yield held_out(data, 10)
+    yield cost_of_proof(data, 4_000 if quick else 20_000)
     yield at_scale(100_000 if quick else 1_000_000)
 
 
@@ -78,6 +79,23 @@ def held_out(data: Path, k: int) -> Table:
         costs = [worst(fit.result, X[~seen], groups[~seen]) for fit in fits]
         change = costs[2] / min(costs[:2]) - 1
         table.add(name, k, *(f"{cost:.4f}" for cost in costs), f"{change:+.2%}")
+    return table
+
+
+def cost_of_proof(data: Path, rows: int) -> Table:
+    table = Table("medoids-proof", ["`max_samples`", "time", "worst group", "proven gap"])
+    X, people_table = people(data, "adult", rows)
+    groups = usual_groups("adult", people_table)
+
+    def fit(most: int | None, rows: int | None = None) -> Timing:
+        model = fc.FairKMedoids(10, random_state=0, max_samples=most)
+        return timed(lambda _: model.fit(X[:rows], sensitive_features=groups[:rows]))
+
+    fit(None, 1_000)  # compile
+    for most in (None, rows // 4):
+        timing = fit(most)
+        gap = "none" if timing.result.gap_ is None else f"{timing.result.gap_:.2%}"
+        table.add(most, timing, f"{timing.result.objective_:.4f}", gap)
     return table
 
 

@@ -9,13 +9,14 @@ from faircenters.estimators.base import FairClusterer
 from faircenters.estimators.posing import problem_of
 from faircenters.estimators.sampling import merged, sample
 from faircenters.estimators.shortlist import shortlist
-from faircenters.model.arrays import Floats, as_integer
+from faircenters.model.arrays import Floats, as_integer, as_number
 from faircenters.model.errors import InputError
 from faircenters.model.solution import relative_gap
 from faircenters.rows.blocks import Block, LocalRows, Rows, inhabited, joined, thread_count
 from faircenters.solver import solve, solve_from
 
-_SITES = 5_000  # of a sample, tried as centers in the first search
+_SEARCHES = 4  # on a sample, each with its own choice of
+_SITES = 4_000
 
 
 class FairKMedoids(FairClusterer):
@@ -84,6 +85,8 @@ class FairKMedoids(FairClusterer):
     def _place_centers(self, rows: Rows, k: int, rng: np.random.Generator) -> Floats:
         most = self.max_samples
         most = rows.n_rows if most is None else as_integer(most, "max_samples", 1)
+        if self.time_limit is not None and as_number(self.time_limit, "time_limit") < 0:
+            raise InputError(f"time_limit is in seconds, and cannot be {self.time_limit:g}.")
         effort = {"gap": self.gap, "seed": int(rng.integers(2**31)), "threads": thread_count()}
         if self.metric == "precomputed" and rows.n_rows != self.n_features_in_:
             raise InputError(
@@ -112,15 +115,20 @@ class FairKMedoids(FairClusterer):
         self, rows: Rows, few: LocalRows, k: int, effort: dict[str, Any], rng: np.random.Generator
     ) -> Block:
         """Search among rows of the sample, then among the best placed of all the rows."""
-        seconds = None if self.time_limit is None else self.time_limit / 2
+        seconds = None if self.time_limit is None else self.time_limit / (_SEARCHES + 1)
         effort = {**effort, "method": "search", "time_limit": seconds}
         clients, measure = merged(few.whole), (self.metric, self.p, self.q)
-        sites = merged(sample(few, _SITES, k, self.metric, self.p, rng).whole)
-        k = min(k, len(sites.X))
-        medoids = sites.take(solve(problem_of(clients, sites.X, k, *measure), **effort).centers)
-        sites = joined([medoids, shortlist(rows, clients, medoids.X, self.metric)])
-        problem = problem_of(clients, sites.X, k, *measure)
-        return sites.take(solve_from(problem, [np.arange(k)], **effort).centers)
+        found = []
+        for _ in range(_SEARCHES):
+            sites = merged(sample(few, _SITES, k, self.metric, self.p, rng).whole)
+            problem = problem_of(clients, sites.X, min(k, len(sites.X)), *measure)
+            found.append(sites.take(solve(problem, **effort).centers))
+            effort["seed"] += 1
+        sites = joined([*found, shortlist(rows, clients, found, self.metric)])
+        ends = np.cumsum([len(medoids.X) for medoids in found])
+        starts = np.split(np.arange(ends[-1]), ends[:-1])
+        problem = problem_of(clients, sites.X, max(map(len, starts)), *measure)
+        return sites.take(solve_from(problem, starts, **effort).centers)
 
     def _targets(self) -> Floats:
         if self.metric == "precomputed":

@@ -10,23 +10,25 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from faircenters.model.arrays import Floats
-from faircenters.rows.blocks import Block, Features, Rows, inhabited, joined
+from faircenters.rows.blocks import Block, Rows, inhabited, joined
 from faircenters.rows.nearest import nearest
 
-_PER_TARGET = 25
+_PER_TARGET = 15
 
 
-def shortlist(rows: Rows, few: Block, medoids: Features, metric: str) -> Block:
-    """Return the rows nearest to each medoid, and to the mean of its cluster in the sample."""
-    targets = medoids.astype(np.float64)
-    labels, weights = nearest(few.X, targets, metric)[0], few.weights @ rows.shares
-    members = csr_array((weights, (labels, np.arange(len(labels)))), (len(targets), len(labels)))
+def shortlist(rows: Rows, few: Block, plans: list[Block], metric: str) -> Block:
+    """Return the rows nearest to each plan's medoids, and to its clusters' means in the sample."""
+    means = [_means(few, few.weights @ rows.shares, plan.X, metric) for plan in plans]
+    pick = partial(_closest, np.vstack([*means, *(plan.X for plan in plans)]), metric)
+    return rows.reduce(pick, partial(_closest_of_all, pick))
+
+
+def _means(few: Block, weights: Floats, medoids: Floats, metric: str) -> Floats:
+    labels = nearest(few.X, medoids, metric)[0]
+    members = csr_array((weights, (labels, np.arange(len(labels)))))
     mass = members.sum(axis=1)
     means = (members @ few.X)[mass > 0] / mass[mass > 0, None]
-    if metric == "cosine":
-        means = means[means.any(axis=1)]
-    pick = partial(_closest, np.vstack([targets, means]), metric)
-    return rows.reduce(pick, partial(_closest_of_all, pick))
+    return means[means.any(axis=1)] if metric == "cosine" else means
 
 
 def _closest(targets: Floats, metric: str, block: Block) -> Block:
