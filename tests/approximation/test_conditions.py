@@ -114,7 +114,7 @@ def test_a_bad_parameter_is_named(function, options):
     [("fpt", {}), ("multi_swap", {"swap_size": 3}), ("close_centers", {"centers": range(900)})],
 )
 def test_hours_of_work_are_refused_with_the_estimate(function, options):
-    problem = fc.Problem.from_points(np.random.default_rng(0).random((50_000, 2)), k=50)
+    problem = fc.Problem.from_points(np.random.default_rng(0).random((200_000, 2)), k=50)
     with pytest.raises(fc.InputError, match=r"would take (about|more than) .*auto"):
         getattr(approximation, function)(problem, **options)
 

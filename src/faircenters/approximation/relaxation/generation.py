@@ -98,7 +98,7 @@ def relax_travel(
 
 def relaxation_seconds(problem: Problem) -> float:
     """Estimate the time of one relaxation: the simplex method's, and that of pricing sites."""
-    return problem.n_clients * (4e-6 * problem.n_clients + 1e-6 * problem.n_sites)
+    return problem.n_clients * (5e-7 * problem.n_clients + 3e-7 * problem.n_sites)
 
 
 def _checked(costs: Costs, goal: Goal, sites: Ints, solved: Solved, run: Run) -> Fractional:
