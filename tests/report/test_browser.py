@@ -156,7 +156,7 @@ def test_a_phone_needs_no_sideways_scroll_and_paper_no_controls(region, visit):
     assert "New center" in page.inner_text("#tooltip")
     page.emulate_media(media="print")
     assert page.locator("#controls").is_hidden()
-    assert page.locator("canvas").is_visible()
+    assert page.locator("#frame canvas").is_visible()
     assert page.pdf().startswith(b"%PDF")
 
 
@@ -183,6 +183,20 @@ def test_a_tradeoff_draws_each_plan(write, visit):
     assert len(x) > 1
     assert x == [plan["overall"] for plan in written.plan["tradeoff"]]
     assert y == [plan["objective"] for plan in written.plan["tradeoff"]]
+
+
+def test_the_map_opens_on_the_mainland_and_can_show_a_far_island(write, visit):
+    rows = [
+        ["id", "x", "y"],
+        *([f"a{at}", at % 10, at // 10] for at in range(100)),
+        ["isle", 90, 0],
+    ]
+    page = visit(write("evaluate areas.csv --coords x,y --centers a55,isle", areas=rows))
+    assert page.locator("#frame .label").all_text_contents() == ["a55"]
+    assert page.locator("#locator").is_visible()
+    page.get_by_label("Show the whole map").click()
+    page.locator("#locator").wait_for(state="hidden")
+    assert page.locator("#frame .label").all_text_contents() == ["a55", "isle"]
 
 
 def test_polygons_are_filled_and_answer_the_pointer(write, visit, tmp_path):

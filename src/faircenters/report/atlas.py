@@ -53,6 +53,7 @@ def map_data(result: Result) -> Json | None:
     return {
         "unit": study.unit,
         "extent": grid.extent,
+        "opening": _opening(places, clients, grid),
         "scale": {"perCell": grid.cell, "unit": _ground_unit(study, places)},
         "colors": scales.DISTANCE_COLORS,
         "breaks": edges,
@@ -115,6 +116,14 @@ def _every_point(places: Places, clients: Ints, sites: Ints) -> Floats:
         parts += [ring for client in clients for ring in places.polygons[client]]
     points = np.concatenate(parts)
     return points[np.isfinite(points).all(axis=1)]
+
+
+def _opening(places: Places, clients: Ints, grid: _Grid) -> Json | None:
+    """Return the part of the map that is in view at first, if that is not all of it."""
+    box = None if places.clients is None else geometry.mainland(grid.place(places.clients[clients]))
+    if box is None:
+        return None
+    return {"middle": box.mean(axis=0).tolist(), "extent": (np.ptp(box, axis=0) + 1).tolist()}
 
 
 def _ground_unit(study: Study, places: Places) -> str | None:

@@ -9,12 +9,15 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
+from scipy import ndimage
 
 from faircenters.model.arrays import Floats, Ints
 from faircenters.model.distances import EARTH_RADIUS_KM
 from faircenters.readers.study import Rings
 
 Projection = Callable[[Floats], Floats]
+
+_COARSE = 24  # cells across the map; points are on one land if their cells touch
 
 
 def projection(lon_lat: Floats) -> Projection:
@@ -48,6 +51,21 @@ def _world(lon_lat: Floats) -> Floats:
 def _on_sphere(lon_lat: Floats) -> Floats:
     lon, lat = np.radians(lon_lat).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def mainland(points: Floats) -> Floats | None:
+    """Return the corners of nearly all the points, if a few far-off ones would dwarf the rest."""
+    points = points[np.isfinite(points).all(axis=1)]
+    if not len(points) or not (span := np.ptp(points, axis=0).max()):
+        return None
+    cells = tuple(((points - points.min(axis=0)) * (_COARSE - 1) / span).astype(int).T)
+    occupied = np.zeros((_COARSE, _COARSE), dtype=bool)
+    occupied[cells] = True
+    land = ndimage.label(occupied, np.ones((3, 3)))[0][cells]
+    main = points[land == np.bincount(land).argmax()]
+    if len(main) < 0.98 * len(points) or not 0 < np.ptp(main, axis=0).max() < 0.7 * span:
+        return None
+    return np.array([main.min(axis=0), main.max(axis=0)])
 
 
 def thinned(

@@ -34,6 +34,7 @@ _SCRIPTS = (
     "clients",
     "catchments",
     "markers",
+    "locator",
     "map",
     "charts",
     "main",

@@ -6,9 +6,9 @@ class PlanMap {
     for (const id of ["controls", "stage", "frame", "legend", "reading", "tooltip", "zoom"]) {
       this[id] = document.getElementById(id);
     }
-    this.view = new Viewport(this.frame, data.extent, () => this.paintSoon());
+    this.view = new Viewport(this.frame, data, () => this.paintSoon());
     this.layer = new (data.clients ? ClientLayer : CatchmentLayer)(data, this.view);
-    this.view.measure();
+    this.locator = new Locator(document.getElementById("locator"), data, this.view);
     this.update();
     this.listen();
   }
@@ -76,7 +76,8 @@ class PlanMap {
     pen.scale(density, density);
     this.layer.paint(pen);
     this.shown = drawMarkers(overlay, this);
-    this.frame.classList.toggle("zoomed", zoom > 1);
+    this.frame.classList.toggle("zoomed", zoom > this.view.openingZoom);
+    this.locator.paint(this.markers);
     this.stage.style.setProperty("--aspect", width / height);
     this.legend.replaceChildren(ramp(this.shading), html("div", { class: "keys" }, ...this.keys()));
     this.tell();

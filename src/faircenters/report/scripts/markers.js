@@ -40,13 +40,15 @@ function drawMarkers(overlay, { data, view, markers, layer }) {
 function labels(shown, data, view, layer) {
   const named = [shown, shown.filter(isChange), []].find((some) => some.length <= MOST_LABELS);
   const room = (site) => Math.max(7, layer.clearance(site));
-  const taken = named.map(({ site, left, top }) => {
-    const half = Math.max(7, 0.8 * room(site));
-    return [left - half, top - half, left + half, top + half];
-  });
-  taken.push([view.width - 46, 0, view.width, 110], [0, view.height - 34, 100, view.height]); // the buttons and the scale
-  const isFree = ([l, t, r, b]) =>
-    view.shows(l, t) && view.shows(r, b) && taken.every((box) => r < box[0] || l > box[2] || b < box[1] || t > box[3]);
+  const square = ({ left, top }, half) => [left - half, top - half, left + half, top + half];
+  const taken = named.filter(({ status }) => status !== "candidate").map((one) => square(one, 7));
+  const buttons = document.getElementById("zoom");
+  taken.push([buttons.offsetLeft, 0, view.width, buttons.offsetTop + buttons.offsetHeight]);
+  taken.push([0, view.height - 34, 100, view.height]); // the scale bar
+  // A center's name may cover these if it has nowhere else to go.
+  const better = named.map((one) => square(one, Math.max(7, 0.9 * room(one.site))));
+  const clearOf = (boxes) => ([l, t, r, b]) =>
+    view.shows(l, t) && view.shows(r, b) && boxes.every((box) => r < box[0] || l > box[2] || b < box[1] || t > box[3]);
   const ruler = Object.assign(document.createElement("canvas").getContext("2d"), {
     font: `600 12px ${getComputedStyle(view.frame).fontFamily}`,
   });
@@ -55,8 +57,9 @@ function labels(shown, data, view, layer) {
     const text = label.length > 32 ? `${label.slice(0, 30)}…` : label;
     const wide = ruler.measureText(text).width;
     const off = room(site) + 3;
-    const corners = [[off, -7], [-off - wide, -7], [-wide / 2, -off - 14], [-wide / 2, off]];
-    const box = corners.map(([x, y]) => [left + x, top + y, left + x + wide, top + y + 14]).find(isFree);
+    const corners = [[off, -7], [-off - wide, -7], [-wide / 2, -off - 14], [-wide / 2, off], [-10, -off - 14], [-10, off]];
+    const free = corners.map(([x, y]) => [left + x, top + y, left + x + wide, top + y + 14]).filter(clearOf(taken));
+    const box = free.find(clearOf(better)) ?? (status !== "candidate" && free[0]);
     if (!box) return [];
     taken.push(box);
     return svg("text", { class: `label ${status}`, x: box[0], y: box[1] + 11 }, text);

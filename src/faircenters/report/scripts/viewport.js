@@ -3,10 +3,12 @@
 const MOST_ZOOM = 2000;
 
 class Viewport {
-  /** `extent` is the map's [width, height], in the units of its coordinates. */
-  constructor(frame, extent, onChange) {
-    Object.assign(this, { frame, extent, onChange, pointers: new Map() });
+  /** `extent` is the map's [width, height], in the units of its coordinates; `opening` is a part of it. */
+  constructor(frame, { extent, opening }, onChange) {
+    Object.assign(this, { frame, extent, opening, onChange, pointers: new Map() });
     this.reset();
+    this.measure();
+    if (opening) Object.assign(this, { zoom: this.openingZoom, middle: opening.middle });
     frame.addEventListener("pointerdown", (event) => this.press(event));
     frame.addEventListener("pointermove", (event) => this.drag(event));
     for (const end of ["pointerup", "pointercancel"]) {
@@ -19,14 +21,16 @@ class Viewport {
 
   /** Give the frame the map's own shape, as far as a screen or a sheet of paper allows. */
   measure() {
-    const [wide, tall] = this.extent;
+    const [wide, tall] = (this.opening ?? this).extent;
     const margin = 34;
     this.width = Math.max(200, this.frame.clientWidth);
     const natural = ((this.width - 2 * margin) * tall) / wide + 2 * margin;
     this.height = Math.round(Math.max(320, Math.min(natural, 1.3 * this.width, Math.max(640, 0.72 * this.width))));
     this.frame.style.aspectRatio = `${this.width} / ${this.height}`;
     const side = Math.min(margin, this.width / 24);
-    this.fit = Math.min((this.width - 2 * side) / wide, (this.height - 2 * margin) / tall);
+    const fit = ([x, y]) => Math.min((this.width - 2 * side) / x, (this.height - 2 * margin) / y);
+    this.fit = fit(this.extent);
+    this.openingZoom = Math.max(1, Math.min(MOST_ZOOM, fit([wide, tall]) / this.fit));
   }
 
   reset() {
