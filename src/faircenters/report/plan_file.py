@@ -60,7 +60,7 @@ def read_plan(path: PathLike) -> Json:
     centers = stored.get("centers") if isinstance(stored, dict) else None
     if isinstance(stored, dict) and stored.get("format_version") not in (None, FORMAT_VERSION):
         raise InputError(
-            f"{path} has format {stored['format_version']}, and this version reads format "
+            f"{path} has format {stored['format_version']!r}, and this version reads format "
             f"{FORMAT_VERSION}. Upgrade faircenters."
         )
     if not isinstance(centers, list) or not all(isinstance(site, str) for site in centers):
