@@ -84,11 +84,15 @@ def with_peak_memory(function: Callable[..., Any], *arguments: Any) -> tuple[Any
 
 
 def _measured(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    result = function(*arguments)
+    return function(*arguments), peak_memory()
+
+
+def peak_memory() -> float:
+    """Return the most resident MB that this process has held."""
     status = Path("/proc/self/status")
     if status.exists():  # on Linux, ru_maxrss starts at the parent's peak
-        return result, int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
-    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def duration(seconds: float) -> str:

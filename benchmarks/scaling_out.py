@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 
 import faircenters as fc
 from benchmarks.estimators import mixture
-from benchmarks.harness import Table, _measured, duration, timed
+from benchmarks.harness import Table, duration, peak_memory, timed
 from faircenters.estimators.moments import tally
 from faircenters.rows.membership import Membership
 from faircenters.rows.reading import read_rows
@@ -35,11 +35,11 @@ def run(data: Path, quick: bool) -> Iterator[Table]:
         files = [Path(folder, f"{part:03}.parquet") for part in range(counts[-1])]
         client.gather(client.map(write_part, files))
         fit(fc.FairKMeans(K, n_init=1, max_iter=1), files[:2])  # load the compiled code everywhere
-        cases = [*((fc.FairKMeans, count) for count in counts), (fc.FairKMedoids, counts[-1])]
+        cases = [*((fc.FairKMeans, count) for count in counts), (fc.FairKMedoids, counts[1])]
         for kind, count in cases:
             model = kind(K, random_state=0)
             seconds, rows = fit(model, files[:count]), count * PARTITION
-            peak = max(peak for _, peak in client.run(_measured, int).values())
+            peak = max(client.run(peak_memory).values())
             times = duration(seconds), duration(seconds / rows * 1e6)
             result = getattr(model, "n_iter_", "–"), f"{model.objective_:.4f}"
             table.add(f"`{kind.__name__}`", f"{rows:,}", *times, *result, f"{peak:,.0f} MB")
@@ -71,8 +71,8 @@ def one_pass(client: Client, files: list[Path], centers: np.ndarray) -> str:
     frame = dd.read_parquet(files)
     assign = tally(read_rows(frame[FEATURES], Membership(frame["group"])))
     client.run(bytes_sent)
-    seconds = timed(lambda _: assign(centers.astype(np.float64)), 2).seconds
-    sums, other = sum(client.run(bytes_sent).values()) / 2
+    seconds = timed(lambda _: assign(centers.astype(np.float64))).seconds
+    sums, other = sum(client.run(bytes_sent).values())
     rows, stored = len(files) * PARTITION, sum(file.stat().st_size for file in files)
     return (
         f"One iteration over {rows:,} rows ({stored / 1e9:.1f} GB of Parquet) takes "
