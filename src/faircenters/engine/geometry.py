@@ -21,7 +21,7 @@ from faircenters.engine.lanes import (
     where,
 )
 from faircenters.model.arrays import Singles
-from faircenters.model.kernel import step
+from faircenters.model.kernel import routine, step
 
 STRAIGHT, SPHERE, MANHATTAN, TABLE = range(4)
 _ROUNDING = 1 + 1e-5  # a reach is compared with float32 sums
@@ -47,24 +47,28 @@ class Geometry(NamedTuple):
 def costs(geometry: Geometry, site: int, block: int) -> Lanes:
     """Return the cost from each client of a block to a site."""
     if geometry.kind == TABLE:
-        lengths = load(geometry.table, site * geometry.table.shape[1] + block)
-    else:
-        dimensions = geometry.sites.shape[1]
-        offset = load(geometry.clients, block * dimensions) - geometry.sites[site, 0]
-        if geometry.kind == MANHATTAN:
-            lengths = absolute(offset)
-            for axis in range(1, dimensions):
-                offset = load(geometry.clients, block * dimensions + axis)
-                lengths += absolute(offset - geometry.sites[site, axis])
-        else:
-            squares = offset * offset
-            for axis in range(1, dimensions):
-                offset = load(geometry.clients, block * dimensions + axis)
-                offset -= geometry.sites[site, axis]
-                squares = multiply_add(offset, offset, squares)
-            lengths = sqrt(squares)
-            if geometry.kind == SPHERE:
-                lengths *= _arc_over_chord(squares * geometry.bend)
+        return cost_of(geometry, load(geometry.table, site * geometry.table.shape[1] + block))
+    return cost_of(geometry, measure(geometry, geometry.clients, block, geometry.sites[site]))
+
+
+@step
+def measure(geometry: Geometry, blocks: NDArray[Any], block: int, point: NDArray[Any]) -> Lanes:
+    """Return the lengths from a block of points to one point."""
+    first, lengths = block * len(point), filled(load(blocks, 0), 0)
+    if geometry.kind == MANHATTAN:
+        for axis in range(len(point)):
+            lengths += absolute(load(blocks, first + axis) - point[axis])
+        return lengths
+    for axis in range(len(point)):
+        offset = load(blocks, first + axis) - point[axis]
+        lengths = multiply_add(offset, offset, lengths)
+    if geometry.kind == SPHERE:
+        return sqrt(lengths) * _arc_over_chord(lengths * geometry.bend)
+    return sqrt(lengths)
+
+
+@step
+def cost_of(geometry: Geometry, lengths: Lanes) -> Lanes:
     values = lengths * geometry.scale
     if geometry.p != 1:
         values = values * values if geometry.p == 2 else _raised(values, geometry.p)
@@ -76,9 +80,9 @@ def _arc_over_chord(z: Lanes) -> Lanes:
     """Return asin(x) / x for z = x². Halve the angle until a short series is exact."""
     ratio = filled(z, 1)
     while z > 0.01:
-        shrink = 1 / (2 + 2 * sqrt(maximum(1 - z, 0)))
+        shrink = where(z > 0.01, 1 / (2 + 2 * sqrt(maximum(1 - z, 0))), 1)
+        ratio *= where(z > 0.01, 2 * sqrt(shrink), 1)
         z *= shrink
-        ratio *= 2 * sqrt(shrink)
     series = multiply_add(z, 231 / 13312, 63 / 2816)
     series = multiply_add(series, z, 35 / 1152)
     series = multiply_add(series, z, 5 / 112)
@@ -87,7 +91,7 @@ def _arc_over_chord(z: Lanes) -> Lanes:
     return ratio * multiply_add(series, z, 1)
 
 
-@step
+@routine
 def _raised(values: Lanes, p: float) -> Lanes:
     whole = int(p)
     if whole != p:

@@ -150,6 +150,20 @@ def _store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
     return types.none(array, row, _LanesType(array.dtype)), emit
 
 
+def _pick(_: Any, array: Any, start: Any, offsets: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        places = context.make_array(offsets)(context, builder, values[2]).data
+        first = builder.gep(data, [values[1]])
+        lanes = context.get_value_type(signature.return_type)(ir.Undefined)
+        for lane in map(_INT, range(WIDTH)):
+            place = builder.load(builder.gep(places, [lane]))
+            lanes = builder.insert_element(lanes, builder.load(builder.gep(first, [place])), lane)
+        return lanes
+
+    return _LanesType(array.dtype)(array, types.intp, offsets), emit
+
+
 def _where(_: Any, bits: Any, a: Any, b: Any) -> Any:
     lanes = _among((a, b))
 
@@ -175,6 +189,7 @@ def _count_bits(_: Any, bits: Any) -> Any:
 # `load` and `store` see a contiguous array of any shape as rows of 32.
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
+pick: Any = intrinsic(_pick)  # the entries at start + offsets
 where: Any = intrinsic(_where)
 first_bit: Any = intrinsic(_first_bit)
 count_bits: Any = intrinsic(_count_bits)

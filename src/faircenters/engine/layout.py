@@ -8,6 +8,7 @@ import numpy as np
 
 from faircenters.engine.arrays import in_lanes, rows_for
 from faircenters.engine.budget import Budget
+from faircenters.engine.bundles import NOTHING
 from faircenters.engine.geometry import MANHATTAN, SPHERE, STRAIGHT, Geometry
 from faircenters.engine.lanes import WIDTH
 from faircenters.engine.ordering import tree_order
@@ -37,7 +38,8 @@ class Layout:
             sketch = self._sketch_of_matrix(clients)
         else:
             sketch = self._sketch_of_points(self._points, clients)
-        self.order = clients[tree_order(sketch)]
+        order = tree_order(sketch)
+        self.order, self._sketch = clients[order], sketch[order]
         self.blocks = rows_for(len(clients))
         self.tiles = rows_for(self.blocks)
         self.rows = rows_of(problem, self.order)
@@ -65,15 +67,24 @@ class Layout:
     @cached_property
     def site_order(self) -> Ints:
         """The sites that may open, with neighbors mostly next to each other."""
-        geometry = self.geometry(np.float64, self.length)
+        sites = np.flatnonzero(self.problem.allowed)
+        return sites[tree_order(self._site_sketch[sites], leaf=2)]
+
+    def bundled(self, sites: Ints) -> Ints:
+        """Arrange sites in rows of 32 neighbors. The last row is filled up with NOTHING."""
+        rows = np.full((rows_for(len(sites)), WIDTH), NOTHING)
+        rows.flat[: len(sites)] = sites[tree_order(self._site_sketch[sites])]
+        return rows
+
+    @cached_property
+    def _site_sketch(self) -> Singles:
+        """A table's site is put where its nearest client is."""
+        geometry = self.geometry(np.float32, self.length)
         if self._points is not None:
-            order = tree_order(geometry.probes, leaf=2)
-        else:
-            floors = geometry.boxes.reshape(self.problem.n_sites, -1)[:, : self.blocks]
-            block = floors.argmin(axis=1)
-            lane = geometry.table[np.arange(len(block)), block].argmin(axis=1)
-            order = np.argsort(block * WIDTH + lane, kind="stable")
-        return order[self.problem.allowed[order]]
+            return geometry.probes
+        block = geometry.boxes.reshape(self.problem.n_sites, -1)[:, : self.blocks].argmin(axis=1)
+        lane = geometry.table[np.arange(len(block)), block].argmin(axis=1)
+        return self._sketch[block * WIDTH + lane]
 
     def _sketch_of_matrix(self, clients: Ints) -> Singles:
         """Place the clients by their distances to a few sites."""

@@ -9,7 +9,7 @@ from faircenters.model.arrays import Ints
 from faircenters.model.problem import Problem
 from faircenters.search.network import Network
 
-_AT_A_TIME = 1e6  # work
+_BATCHES = 64
 
 
 class SwapCosts:
@@ -17,7 +17,8 @@ class SwapCosts:
 
     def __init__(self, problem: Problem) -> None:
         self._network = Network(Layout(problem, Team(1), Budget()), np.float64)
-        self._sites = np.random.default_rng(0).permutation(np.flatnonzero(problem.allowed))
+        bundles = self._network.layout.bundled(np.flatnonzero(problem.allowed))
+        self._bundles = np.random.default_rng(0).permutation(bundles)
 
     def best_swap(self, centers: Ints, q: float) -> tuple[int, int] | None:
         """Return the center to close and the site to open, or None if no swap lowers the ℓ_q norm."""
@@ -25,14 +26,9 @@ class SwapCosts:
         network.load(centers)
         network.merit = network.merit._replace(q=float(q))
         network.soften(np.inf, 0)
-        sites = self._sites[~network.is_open[self._sites]]
-        while len(sites):  # each swap found raises the bar, which lets the screen rule out more
-            batch, sites = np.split(sites, [network.sites_for(_AT_A_TIME)])
+        for batch in np.array_split(self._bundles, min(len(self._bundles), _BATCHES)):
             network.price(batch, bar, thorough=True)
-            site = batch[network.offers.change[batch].argmin()]
-            if network.offers.change[site] < bar:
-                best, bar = (
-                    (int(network.offers.leaving[site]), int(site)),
-                    network.offers.change[site],
-                )
+            site = batch.flat[network.offers.change[batch].argmin()]
+            if network.offers.change[site] < bar:  # a higher bar lets the screen rule out more
+                best, bar = (int(network.offers.leaving[site]), int(site)), network.offers.change[site]
         return best

@@ -5,16 +5,19 @@ came closest to improving the plan when all were last priced, and prices all onl
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
+from faircenters.engine.bundles import NOTHING
+from faircenters.engine.lanes import WIDTH
 from faircenters.model.arrays import Ints
 from faircenters.search.network import Network
-from faircenters.search.service import NOTHING
 from faircenters.search.starts import random_start
 
 _SHARPNESS = (8.0, 64.0, 512.0)
 _PENALTIES = (1.0, 8.0, 64.0, 4096.0)
+Q=dict(base=200,per=6,share=40,least=1e5)
 _LEAST_BATCH, _MOST_BATCH = 3e4, 3e7  # work
 
 
@@ -38,9 +41,9 @@ class Descent:
         network.load(random_start(network.layout.problem, self.random))
         network.soften(self._stages[0], self._penalty)
         sample = self.sites[: self._pool_size()]
-        self._settle(sample, passes=2)
+        self._settle(self._bundled(sample), passes=2)
         if len(sample) < len(self.sites):
-            self._settle(self.sites, passes=1)
+            self._settle(self._everywhere, passes=1)
         self._anneal(self._promising(), self._stages)
         self._finish()
 
@@ -49,9 +52,9 @@ class Descent:
         problem = self.network.layout.problem
         self.network.load(centers if len(centers) else random_start(problem, self.random))
         if among is not None:
-            self._anneal(self.random.permutation(among), self._stages[1:] or self._stages)
+            self._anneal(self._bundled(among), self._stages[1:] or self._stages)
             return
-        self._anneal(self.sites[:0], self._stages[-1:])
+        self.network.soften(math.inf, self._penalty)
         self._finish()
 
     def _anneal(self, sites: Ints, stages: list[float]) -> None:
@@ -62,14 +65,14 @@ class Descent:
 
     def _finish(self) -> None:
         """Go on until no swap with any site improves the plan."""
-        while self._settle(self.sites, passes=1) or self.network.sharpen_precision():
+        while self._settle(self._everywhere, passes=1) or self.network.sharpen_precision():
             self._settle(self._promising())
-        self._press(self.sites)
+        self._press(self._everywhere)
 
     def _press(self, sites: Ints) -> None:
         """Raise the penalty until the caps hold, or it is plain that this plan cannot meet them."""
         for penalty in _PENALTIES:
-            if penalty > self._penalty and len(sites) and self._breaks_a_cap():
+            if penalty > self._penalty and self._breaks_a_cap():
                 self._penalty = penalty
                 self.network.soften(math.inf, penalty)
                 self._settle(sites)
@@ -83,27 +86,34 @@ class Descent:
         return any(np.linalg.norm(np.minimum(load, 2), r) > 1 for load, r in each)
 
     def _pool_size(self) -> int:
-        return 200 + 6 * len(self.network.centers) + len(self.sites) // 40
+        return Q["base"] + Q["per"] * len(self.network.centers) + len(self.sites) // Q["share"]
 
     def _promising(self) -> Ints:
         size = self._pool_size()
         if size >= len(self.sites):
-            return self.sites
+            return self._everywhere
         promise = self.network.offers.promise[self.sites]
-        return self.sites[promise <= np.partition(promise, size)[size]]
+        return self._bundled(self.sites[np.argpartition(promise, size)[:size]])
 
-    def _settle(self, sites: Ints, passes: float = math.inf) -> int:
-        """Go round the sites until a whole round finds no swap. Return the swaps made."""
+    def _bundled(self, sites: Ints) -> Ints:
+        return self.random.permutation(self.network.layout.bundled(sites))
+
+    @cached_property
+    def _everywhere(self) -> Ints:
+        return self._bundled(self.sites)
+
+    def _settle(self, bundles: Ints, passes: float = math.inf) -> int:
+        """Go round the bundles until a whole round finds no swap. Return the swaps made."""
         network, made = self.network, 0
-        least = max(_LEAST_BATCH, 2 * network.refresh_work)
-        work, position, quiet, left = least, 0, 0, passes * len(sites)
-        while quiet < len(sites) and left > 0:
-            batch = sites[position : position + min(network.sites_for(work), len(sites) - quiet)]
-            position, left = (position + len(batch)) % len(sites), left - len(batch)
+        least = max(Q["least"], 2 * network.refresh_work)
+        work, position, quiet, left = 4 * least, 0, 0, passes * len(bundles)
+        while quiet < len(bundles) and left > 0:
+            count = network.bundles_for(work)
+            batch = bundles[position : position + min(count + count % 2, len(bundles) - quiet)]
+            position, left = (position + len(batch)) % len(bundles), left - len(batch)
             quiet += len(batch)
-            batch = batch[~network.is_open[batch]]
             if self._closing:
-                batch = np.append(batch, NOTHING)
+                batch = np.vstack([batch, np.full(WIDTH, NOTHING)])
             network.price(batch)
             if swaps := network.swap(batch):
                 made, quiet = made + swaps, 0

@@ -15,7 +15,7 @@ from faircenters.model.arrays import Bools, Floats
 from faircenters.model.kernel import routine, step
 
 STRANDED, NEW = -2, -1  # places among the totals
-_SOFT_MAXIMUM = 512.0
+_SOFT_MAXIMUM = 64.0  # the exponent whose gradient stands in for the maximum's
 
 
 class Merit(NamedTuple):
@@ -29,6 +29,7 @@ class Merit(NamedTuple):
     kept: Bools
     new: Bools
     max_new: float
+    tilt: Floats  # at the maximum any λ is valid, and this leans it toward some groups
     sharpness: float = math.inf
     penalty: float = 0.0
 
@@ -48,12 +49,12 @@ def merit_of(merit: Merit, totals: Floats, scratch: Floats, slopes: bool) -> tup
     if merit.per_group:
         for row in range(groups):
             scratch[row] = scratch[row] ** root + totals[rows + row]
-        value, linear = _norm(scratch[:groups], exponent * p, slopes)
+        value, linear = _norm(scratch[:groups], exponent * p, slopes, merit.tilt)
         for row in range(groups if slopes else 0):
             scratch[rows + row] = scratch[row]
             scratch[row] *= root * max(totals[row], 1e-30) ** (root - 1)
     else:
-        travel, linear = _norm(scratch[:groups], exponent, slopes)
+        travel, linear = _norm(scratch[:groups], exponent, slopes, merit.tilt)
         opening = totals[rows] if merit.opening.shape[1] else 0.0
         value, linear = travel**root + opening, linear**root + opening
         for row in range(groups if slopes else 0):
@@ -61,7 +62,7 @@ def merit_of(merit: Merit, totals: Floats, scratch: Floats, slopes: bool) -> tup
         scratch[rows] = 1
     for cap in range(len(starts) - 1):
         first, end = starts[cap], starts[cap + 1]
-        load, linear_load = _norm(scratch[first:end], merit.caps.exponents[cap], slopes)
+        load, linear_load = _norm(scratch[first:end], merit.caps.exponents[cap], slopes, merit.tilt[:0])
         excess, slope = _excess(load, merit.sharpness)
         value += merit.penalty * excess
         linear += merit.penalty * slope * (linear_load - 1)
@@ -71,7 +72,7 @@ def merit_of(merit: Merit, totals: Floats, scratch: Floats, slopes: bool) -> tup
 
 
 @routine
-def _norm(values: Floats, exponent: float, slopes: bool) -> tuple[float, float]:
+def _norm(values: Floats, exponent: float, slopes: bool, tilt: Floats) -> tuple[float, float]:
     """Return the norm. With `slopes`, replace the values by λ of dual norm 1; return λ·values."""
     most = 1e-300
     for value in values:
@@ -81,7 +82,7 @@ def _norm(values: Floats, exponent: float, slopes: bool) -> tuple[float, float]:
     soft, lower, upper = _SOFT_MAXIMUM if exponent == math.inf else exponent, 1e-300, 0.0
     for index in range(len(values)):
         ratio = values[index] / most
-        values[index] = ratio ** (soft - 1)
+        values[index] = ratio ** (soft - 1) * (tilt[index] if exponent == math.inf and len(tilt) else 1)
         lower, upper = lower + values[index], upper + values[index] * ratio
     norm = most if exponent == math.inf else most * upper ** (1 / exponent)
     scale = 1 / lower if exponent == math.inf else max(upper, 1.0) ** (1 / exponent - 1)
@@ -93,6 +94,6 @@ def _norm(values: Floats, exponent: float, slopes: bool) -> tuple[float, float]:
 @step
 def _excess(load: float, sharpness: float) -> tuple[float, float]:
     """Return max(load, 1) - 1, softened, and a slope between 0 and 1."""
-    lesser = min(load, 1 / load) ** min(sharpness, _SOFT_MAXIMUM)
+    lesser = min(load, 1 / load) ** min(sharpness, 512)
     excess = max(load, 1.0) * (1 + lesser) ** (1 / sharpness) - 1
     return excess, (1.0 if load > 1 else lesser) / (1 + lesser)

@@ -8,6 +8,7 @@ A swap with nothing leaving opens a site, and one with nothing entering closes a
 import math
 from typing import NamedTuple
 
+from faircenters.engine.bundles import NOTHING, Bundles, gather
 from faircenters.engine.geometry import Geometry, costs
 from faircenters.engine.lanes import (
     WIDTH,
@@ -17,6 +18,7 @@ from faircenters.engine.lanes import (
     load,
     minimum,
     smallest,
+    store,
     where,
 )
 from faircenters.engine.rows import Rows, add_to_sums
@@ -24,7 +26,7 @@ from faircenters.model.arrays import Floats, Ints, Singles
 from faircenters.model.kernel import kernel, routine, step
 from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
 from faircenters.search.screen import SLACK, VALUE, Screen, add_center, price_swaps
-from faircenters.search.service import NEAR, NOTHING, OWNER, SECOND, Service, refill, touched
+from faircenters.search.service import NEAR, OWNER, SECOND, Service, refill, touched
 
 GAIN = 1e-11  # the least share of the merit that is worth a swap
 
@@ -35,8 +37,16 @@ class Offers(NamedTuple):
     promise: Singles  # the screen's least change, as a share of the merit
     change: Floats  # the change that a swap makes, or 0 if none was found that improves
     leaving: Ints
-    slots: Singles  # scratch, a row for each thread
-    totals: Floats  # scratch, two rows for each thread
+
+
+class Scratch(NamedTuple):
+    """Room to work in, a row for each thread."""
+
+    bundles: Bundles
+    changes: Singles  # (slots + 1) × 32
+    totals: Floats  # twice
+    blocked: Ints  # how many swaps passed the screen, and failed with each group worst off
+    work: Ints  # clients screened, and blocks priced exactly
 
 
 @kernel
@@ -47,46 +57,66 @@ def price(
     service: Service,
     screen: Screen,
     offers: Offers,
-    sites: Ints,
+    scratch: Scratch,
+    batch: Ints,
     bar: float,
     thorough: bool,
     part: int,
     parts: int,
 ) -> int:
-    """Offer for each site a swap whose change is under `bar`: if `thorough`, its best.
+    """Offer swaps whose change is under `bar`, for a batch of bundles of sites.
 
-    Return the number of blocks visited.
+    If not `thorough`, a site offers the first that it finds, and a bundle one for each slot.
     """
-    changes, visited = offers.slots[part], 0
-    for site in sites[len(sites) * part // parts : len(sites) * (part + 1) // parts]:
-        visited += price_swaps(geometry, merit, service, screen, site, changes)
-        least, slot = _least(changes)
-        offers.promise[site], offers.change[site] = least, 0
-        best = bar
-        while least < best + screen.figures[SLACK] + GAIN:
-            change, blocks = _change(
-                geometry, rows, merit, service, screen, offers, slot, site, part
-            )
-            visited += blocks
-            if change < best:
-                best = offers.change[site] = change
-                offers.leaving[site] = service.centers[slot]
-                if not thorough:
+    changes, slots = scratch.changes[part], len(service.centers)
+    for bundle in range(part, len(batch), parts):
+        sites = batch[bundle]
+        gather(geometry, sites, scratch.bundles, part)
+        scratch.work[part, 0] += price_swaps(geometry, merit, service, screen, scratch.bundles, part, changes)
+        promise = load(changes, 0)
+        for slot in range(1, slots):
+            promise = minimum(promise, load(changes, slot))
+        store(changes, slots, promise)
+        for lane in range(WIDTH):
+            if service.is_open[sites[lane]] or (sites[lane] == NOTHING and lane > 0):
+                changes[slots, lane] = math.inf
+            if sites[lane] != NOTHING or lane == 0:
+                offers.promise[sites[lane]], offers.change[sites[lane]] = changes[slots, lane], 0
+        while load(changes, slots) < bar + screen.figures[SLACK] + GAIN:
+            lane = first_bit(load(changes, slots) == smallest(load(changes, slots)))
+            site, best, changes[slots, lane] = sites[lane], bar, math.inf
+            while True:
+                slot = _least(changes[:slots, lane])
+                if not changes[slot, lane] < best + screen.figures[SLACK] + GAIN:
                     break
-            changes[slot] = math.inf
-            least, slot = _least(changes)
-    return visited
+                change = _change(geometry, rows, merit, service, screen, scratch, slot, site, part)
+                changes[slot, lane] = math.inf
+                if change < best:
+                    best = offers.change[site] = change
+                    offers.leaving[site] = service.centers[slot]
+                    if not thorough:
+                        rivals = load(changes, slot) == load(changes, slots)
+                        store(changes, slots, where(rivals, math.inf, load(changes, slots)))
+                        break
+                elif change < math.inf:
+                    scratch.blocked[part, _most(scratch.totals[part, 0, : merit.caps.starts[0]])] += 1
+    return 0
 
 
 @step
-def _least(values: Singles) -> tuple[float, int]:
-    least, place = math.inf, 0
-    for row in range(len(values) // WIDTH):
-        lanes = load(values, row)
-        if lanes < least:
-            least = smallest(lanes)
-            place = row * WIDTH + first_bit(lanes == least)
-    return least, place
+def _least(values: Singles) -> int:
+    place = 0
+    for index in range(len(values)):
+        place = index if values[index] < values[place] else place
+    return place
+
+
+@step
+def _most(values: Floats) -> int:
+    place = 0
+    for index in range(len(values)):
+        place = index if values[index] > values[place] else place
+    return place
 
 
 @kernel
@@ -97,6 +127,7 @@ def swap(
     service: Service,
     screen: Screen,
     offers: Offers,
+    scratch: Scratch,
     sites: Ints,
 ) -> int:
     """Make the swaps offered for these sites, the best first. Return how many were made."""
@@ -113,7 +144,7 @@ def swap(
         if slot == NOTHING:
             continue
         part = 0 * slot  # not the constant, for which numba would compile another copy
-        change, _ = _change(geometry, rows, merit, service, screen, offers, slot, site, part)
+        change = _change(geometry, rows, merit, service, screen, scratch, slot, site, part)
         if change < -GAIN:
             refill(geometry, service, slot, site)
             made += 1
@@ -121,7 +152,7 @@ def swap(
                 break
             screen.figures[VALUE] *= 1 + change
             for index in range(len(screen.totals)):
-                screen.totals[index] = offers.totals[0, index]
+                screen.totals[index] = scratch.totals[0, 0, index]
     return made
 
 
@@ -140,31 +171,31 @@ def _change(
     merit: Merit,
     service: Service,
     screen: Screen,
-    offers: Offers,
+    scratch: Scratch,
     slot: int,
     site: int,
     part: int,
-) -> tuple[float, int]:
-    """Return a swap's change as a share of the merit, and the work done, in blocks.
+) -> float:
+    """Return a swap's change as a share of the merit, and leave its totals in the scratch.
 
     Stranded clients come first: each one reached counts as more than the whole merit.
     """
-    leaving, totals, far = service.centers[slot], offers.totals[2 * part], geometry.far
-    for index in range(len(screen.totals)):
+    leaving, far, visited = service.centers[slot], geometry.far, 1
+    totals = scratch.totals[part, 0, : len(screen.totals)]
+    for index in range(len(totals)):
         totals[index] = screen.totals[index]
-    add_center(merit, leaving, -1, totals[: len(screen.totals)])
-    add_center(merit, site, 1, totals[: len(screen.totals)])
-    totals, visited = totals[: len(screen.totals)], 1
+    add_center(merit, leaving, -1, totals)
+    add_center(merit, site, 1, totals)
     if totals[NEW] > merit.max_new or site == leaving:
-        return math.inf, visited
+        return math.inf
     for tile in range(len(service.reach) // WIDTH):
         blocks = touched(geometry, service, leaving, site, tile)
         while blocks:
             block = tile * WIDTH + first_bit(blocks)
             blocks &= blocks - 1
-            before = load(service.clients, 3 * block + NEAR)
-            owned = load(service.clients, 3 * block + OWNER) == slot
-            after = where(owned, load(service.clients, 3 * block + SECOND), before)
+            before = load(service.clients, 4 * block + NEAR)
+            owned = load(service.clients, 4 * block + OWNER) == slot
+            after = where(owned, load(service.clients, 4 * block + SECOND), before)
             if site != NOTHING:
                 after = minimum(after, costs(geometry, site, block))
             visited += 1
@@ -173,7 +204,8 @@ def _change(
                 after, before = where(after < far, after, 0), where(before < far, before, 0)
                 add_to_sums(rows, block, doubles(after) - doubles(before), totals)
                 visited += (rows.starts[block + 1] - rows.starts[block]) // 3
+    scratch.work[part, 1] += visited + len(totals)
     if totals[STRANDED] != screen.totals[STRANDED]:
-        return 2 * (totals[STRANDED] - screen.totals[STRANDED]), visited
-    value, _ = merit_of(merit, totals, offers.totals[2 * part + 1], visited < 0)
-    return value / screen.figures[VALUE] - 1, visited + len(totals)
+        return 2 * (totals[STRANDED] - screen.totals[STRANDED])
+    value, _ = merit_of(merit, totals, scratch.totals[part, 1], visited < 0)
+    return value / screen.figures[VALUE] - 1

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from faircenters.engine.arrays import aligned, rows_for
+from faircenters.engine.bundles import NOTHING, bundles_for
 from faircenters.engine.caps import cap_rows
 from faircenters.engine.geometry import TABLE
 from faircenters.engine.lanes import WIDTH
@@ -14,11 +15,12 @@ from faircenters.model.arrays import Ints
 from faircenters.search import moves
 from faircenters.search.merit import STRANDED, Merit
 from faircenters.search.screen import BEND, LONGEST, SLACK, VALUE, Screen, refresh
-from faircenters.search.service import NEAR, NOTHING, Service, assign_all
+from faircenters.search.service import NEAR, Service, assign_all
 
 _CAP_TOLERANCE = 1e-6  # wider than float32's rounding
 _RANGE = 1e12  # of the longest trip's cost, before the unit is changed
 _SHORT = 1e-4  # as a share of the points' extent
+K=dict(eta=0.5)
 _UNSCREENED = 1e5  # swaps × blocks that are cheap to price one by one
 
 
@@ -28,8 +30,9 @@ class Network:
     def __init__(self, layout: Layout, dtype: Any = np.float32) -> None:
         self.layout = layout
         self.dtype = dtype
-        self.is_open = np.zeros(layout.problem.n_sites + 1, dtype=bool)
-        self._site_work = layout.blocks * layout.block_work / 4  # an estimate, kept up to date
+        sites = layout.problem.n_sites + 1
+        self.offers = moves.Offers(np.zeros(sites, np.float32), np.zeros(sites), np.zeros(sites, np.int64))
+        self._bundle_work = 8 * layout.blocks * layout.block_work  # an estimate, kept up to date
         self._set_unit(layout.length)
         self._allocate(layout.problem.k if layout.problem.opening_costs is None else 1)
 
@@ -53,12 +56,17 @@ class Network:
             self._allocate(len(centers))
         self.service.centers[:] = NOTHING
         self.service.centers[: len(centers)] = centers
+        self.service.is_open[:] = False
+        self.service.is_open[centers] = True
         self._assign()
         self._changed()
 
     def soften(self, sharpness: float, penalty: float) -> None:
         """Set the merit's sharpness, and the penalty as a multiple of the travel cost."""
         root = 1 / self.merit.p if self.merit.opening.size else 1
+        shares = self.screen.slopes[: len(self.merit.tilt)]
+        if self.merit.sharpness == 64:
+            self.merit.tilt[:] = np.maximum(shares / shares.max(), 0.05)
         self.merit = self.merit._replace(sharpness=sharpness, penalty=penalty * self.travel**root)
         self._refresh()
 
@@ -73,39 +81,46 @@ class Network:
         self.load(centers)
         return True
 
-    def price(self, sites: Ints, bar: float = -moves.GAIN, thorough: bool = False) -> float:
-        """Fill in the sites' offers, and return the work that it took."""
-        layout = self.layout
-        arguments = *self._arrays(), sites, bar, thorough
-        visited = layout.team.run(len(sites) * self._site_work, moves.price, *arguments)
-        overhead = 30 + 4 * layout.tiles + len(self.service.centers) / 4
-        work = visited * layout.block_work + len(sites) * overhead
-        self._site_work = work / max(len(sites), 1)
+    def price(self, batch: Ints, bar: float = -moves.GAIN, thorough: bool = False) -> None:
+        """Fill in the offers of these bundles of sites."""
+        layout, scratch = self.layout, self._scratch
+        scratch.work[:] = scratch.blocked[:] = 0
+        arguments = *self._arrays(), batch, bar, thorough
+        layout.team.run(len(batch) * self._bundle_work, moves.price, *arguments)
+        screened, exact = scratch.work[:, :2].sum(axis=0).tolist()
+        overhead = 1000 + 100 * layout.tiles + 8 * len(self.service.centers)
+        work = (screened / 2 + exact) * layout.block_work + len(batch) * overhead
+        self._bundle_work = work / len(batch)
         layout.budget.spend(work + 20_000)
-        return work
+        if exact > screened / 8 and self.merit.sharpness == math.inf:
+            self._lean(scratch.blocked.sum(axis=0)[: len(self.merit.tilt)])
 
-    def sites_for(self, work: float) -> int:
-        """Return how many sites this much work prices."""
-        return int(work / max(self._site_work, 1)) + 1
+    def bundles_for(self, work: float) -> int:
+        """Return how many bundles this much work prices."""
+        return int(work / self._bundle_work) + 1
 
-    def swap(self, sites: Ints) -> int:
-        """Make the swaps on offer for these sites, and return how many were made."""
-        made = moves.swap(*self._arrays(), sites)
+    def swap(self, batch: Ints) -> int:
+        """Make the swaps on offer for these bundles, and return how many were made."""
+        sites = batch[self.offers.change[batch] < 0]
+        made = moves.swap(*self._arrays(), sites) if len(sites) else 0
         if made:
             self._changed()
-            self.layout.budget.spend(self.refresh_work + made * self._swap_work)
+            self.layout.budget.spend(self.refresh_work + made * self._bundle_work / 2)
         return made
 
     @property
     def refresh_work(self) -> float:
         return 20 * self.layout.blocks + 8 * float(self.layout.rows.starts[-1])
 
-    @property
-    def _swap_work(self) -> float:
-        return min(2 * self._site_work, self.refresh_work) * len(self.service.centers)
+    def _lean(self, blocked: Ints) -> None:
+        """Weigh more heavily the groups that block swaps, so that the screen foresees it."""
+        if len(blocked) > 1 and blocked.sum() > 8:
+            self.merit.tilt[:] *= np.exp(K["eta"] * blocked / blocked.sum())
+            self.merit.tilt[:] = np.maximum(self.merit.tilt / self.merit.tilt.max(), 0.01)
+            self._refresh()
 
     def _arrays(self) -> tuple[Any, ...]:
-        return self.geometry, self.layout.rows, self.merit, self.service, self.screen, self.offers
+        return self.geometry, self.layout.rows, self.merit, self.service, self.screen, self.offers, self._scratch
 
     def _changed(self) -> None:
         problem, slots = self.layout.problem, self.service.centers
@@ -113,9 +128,6 @@ class Network:
         if len(slots) < most and slots.min() != NOTHING:
             self._allocate(min(2 * len(slots), most))
             return self.load(slots)
-        self.is_open[:] = False
-        self.is_open[slots] = True
-        self.is_open[NOTHING] = False
         self._refresh()
         if not 1 / _RANGE < self.screen.figures[LONGEST] < _RANGE:
             self._rescale()
@@ -144,7 +156,7 @@ class Network:
 
     def _assign(self) -> None:
         work = self.layout.blocks * self.layout.block_work * len(self.service.centers)
-        self.layout.team.run(work, assign_all, self.geometry, self.service)
+        assign_all(self.geometry, self.service)
         self.layout.budget.work += work
 
     def _set_unit(self, unit: float) -> None:
@@ -161,29 +173,31 @@ class Network:
             kept=np.isin(sites, problem.keep),
             new=~np.isin(sites, limits.existing),
             max_new=math.inf if limits.max_new is None else float(limits.max_new),
+            tilt=np.ones(len(problem.group_names)),
         )
 
     def _allocate(self, slots: Any) -> None:
         layout, threads = self.layout, self.layout.team.size
-        sites, padded = layout.problem.n_sites + 1, WIDTH * rows_for(slots)
         totals = self.merit.caps.starts[-1] + self.merit.opening.shape[1] + 2
         self.service = Service(
             centers=np.full(slots, NOTHING),
-            clients=aligned(layout.blocks, 3, WIDTH, dtype=self.dtype),
+            is_open=np.zeros(layout.problem.n_sites + 1, dtype=bool),
+            bundles=bundles_for(self.geometry, rows_for(slots)),
+            clients=aligned(layout.blocks, 4, WIDTH, dtype=self.dtype),
             reach=aligned(layout.tiles * WIDTH, dtype=np.float32),
         )
         self.screen = Screen(
             totals=np.zeros(totals),
             slopes=np.zeros(totals),
             clients=aligned(layout.blocks, 3, WIDTH, dtype=np.float32),
-            losses=np.full(padded, np.inf, np.float32),
-            refunds=np.zeros(padded, np.float32),
+            losses=np.zeros(slots, np.float32),
+            refunds=np.zeros(slots, np.float32),
             figures=np.zeros(4),
         )
-        self.offers = moves.Offers(
-            promise=self.offers.promise if hasattr(self, "offers") else np.zeros(sites, np.float32),
-            change=np.zeros(sites),
-            leaving=np.zeros(sites, np.int64),
-            slots=aligned(threads, padded, dtype=np.float32),
-            totals=np.zeros((2 * threads, totals + 16)),  # apart, so no two share a cache line
+        self._scratch = moves.Scratch(  # with room between the threads' rows
+            bundles=bundles_for(self.geometry, threads),
+            changes=aligned(threads, slots + 1, WIDTH, dtype=np.float32),
+            totals=np.zeros((threads, 2, totals + 16)),
+            blocked=np.zeros((threads, totals + 16), np.int64),
+            work=np.zeros((threads, 16), np.int64),
         )

@@ -1,4 +1,4 @@
-"""Price every swap that opens one site, in a single pass over the clients within its reach.
+"""Price every swap that opens one of 32 sites, in a single pass over the clients near them.
 
 A client whose center closes goes to the new site or to its second-nearest center, so knowing those
 two costs prices all k closures at once (Whitaker, 1983). The merit lies above a linear function
@@ -9,7 +9,8 @@ merit, so the work hardly depends on the number of groups.
 import math
 from typing import NamedTuple
 
-from faircenters.engine.geometry import Geometry, costs, within
+from faircenters.engine.bundles import NOTHING, Bundles, blocks_within, costs_from, least_costs
+from faircenters.engine.geometry import Geometry
 from faircenters.engine.lanes import (
     WIDTH,
     count_bits,
@@ -30,7 +31,7 @@ from faircenters.engine.rows import Rows, add_to_sums, mixed
 from faircenters.model.arrays import Floats, Singles
 from faircenters.model.kernel import kernel, step
 from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
-from faircenters.search.service import NEAR, NOTHING, OWNER, SECOND, Service
+from faircenters.search.service import NEAR, OWNER, SECOND, Service
 
 LOW, HIGH, WEIGHT = range(3)
 VALUE, SLACK, BEND, LONGEST = range(4)
@@ -73,9 +74,9 @@ def refresh(rows: Rows, merit: Merit, service: Service, screen: Screen, far: flo
     # Cutting off the second cost only flatters a swap, and saves the sums' digits.
     ceiling = (1e9 if totals[STRANDED] else 16) * figures[LONGEST] if figures[LONGEST] else 1.0
     for block in range(len(service.clients)):
-        near = load(service.clients, 3 * block + NEAR)
+        near = load(service.clients, 4 * block + NEAR)
         low = singles(where(near < far, near, ceiling))
-        high = maximum(low, singles(minimum(load(service.clients, 3 * block + SECOND), ceiling)))
+        high = maximum(low, singles(minimum(load(service.clients, 4 * block + SECOND), ceiling)))
         weight = singles(minimum(mixed(rows, block, slopes), 1e12))
         if totals[STRANDED]:  # then reaching clients is all that counts
             weight = filled(weight, 1 / ceiling)
@@ -83,7 +84,7 @@ def refresh(rows: Rows, merit: Merit, service: Service, screen: Screen, far: flo
         store(screen.clients, 3 * block + HIGH, high)
         store(screen.clients, 3 * block + WEIGHT, weight)
         _add_by_owner(
-            service, block, weight * (high - low) * (1 - _DOUBT), high > low, screen.losses
+            service, block, weight * (high - low), high > low, screen.losses
         )
 
 
@@ -94,7 +95,7 @@ def _add_up(rows: Rows, merit: Merit, service: Service, totals: Floats, far: flo
         totals[index] = 0
     longest = filled(load(service.clients, 0), 0)
     for block in range(len(service.clients)):
-        near = load(service.clients, 3 * block + NEAR)
+        near = load(service.clients, 4 * block + NEAR)
         totals[STRANDED] += count_bits(near >= far)
         near = where(near < far, near, 0)
         longest = maximum(longest, near)
@@ -123,7 +124,7 @@ def opening_price(merit: Merit, screen: Screen, site: int, first: int) -> float:
 
 @step
 def _add_by_owner(service: Service, block: int, values: Floats, lanes: int, sums: Singles) -> None:
-    owners = load(service.clients, 3 * block + OWNER)
+    owners = load(service.clients, 4 * block + OWNER)
     while lanes:
         owner = service.clients[block, OWNER, first_bit(lanes)]
         owned = owners == owner
@@ -133,33 +134,39 @@ def _add_by_owner(service: Service, block: int, values: Floats, lanes: int, sums
 
 @step
 def price_swaps(
-    geometry: Geometry, merit: Merit, service: Service, screen: Screen, site: int, changes: Singles
+    geometry: Geometry, merit: Merit, service: Service, screen: Screen, bundles: Bundles, bundle: int, changes: Singles
 ) -> int:
-    """Bound from below the change from putting a site in each slot. Return the blocks visited."""
-    for row in range(len(changes) // WIDTH):
-        store(changes, row, load(screen.losses, row))
-    gains, visited = filled(load(changes, 0), 0), 0
-    for tile in range(len(service.reach) // WIDTH if site != NOTHING else 0):
-        blocks = within(geometry, site, tile, service.reach)
-        visited += count_bits(blocks)
+    """Bound from below the change from putting each site of a bundle in each slot.
+
+    Return the number of clients visited.
+    """
+    gains, visited, slots = filled(load(changes, 0), 0), 0, len(service.centers)
+    for slot in range(slots):
+        store(changes, slot, filled(gains, screen.losses[slot]))
+    for tile in range(len(service.reach) // WIDTH):
+        blocks = blocks_within(geometry, bundles, bundle, tile, service.reach)
         while blocks:
             block = tile * WIDTH + first_bit(blocks)
             blocks &= blocks - 1
-            cost, high = (
-                singles(costs(geometry, site, block)),
-                load(screen.clients, 3 * block + HIGH),
-            )
-            if cost < high:
-                low = load(screen.clients, 3 * block + LOW)
-                weight = load(screen.clients, 3 * block + WEIGHT)
-                gains = multiply_add(weight, maximum(low - cost, 0), gains)
-                spared = minimum(maximum(cost, low) - high, 0)
-                _add_by_owner(service, block, weight * spared, spared < 0, changes)
-    gain = total(gains) * (1 + _DOUBT)
-    price = opening_price(merit, screen, site, merit.caps.starts[-1]) * (1 - _DOUBT)
-    for row in range(len(changes) // WIDTH):
-        travel = minimum(load(changes, row), 1e30) - gain
+            clients = singles(least_costs(geometry, bundles, bundle, block)) < load(screen.clients, 3 * block + HIGH)
+            visited += count_bits(clients) + 2
+            while clients:
+                lane = first_bit(clients)
+                clients &= clients - 1
+                cost = singles(costs_from(geometry, bundles, bundle, block, lane))
+                low, high = screen.clients[block, LOW, lane], screen.clients[block, HIGH, lane]
+                weight, owner = screen.clients[block, WEIGHT, lane], int(service.clients[block, OWNER, lane])
+                gains = multiply_add(maximum(low - cost, 0), weight, gains)
+                spared = minimum(maximum(cost, low) - high, 0)  # 0 for a client with no owner
+                store(changes, max(owner, 0), multiply_add(spared, weight, load(changes, max(owner, 0))))
+    doubt = _DOUBT * (1 + math.sqrt(visited) / 30)
+    for lane in range(WIDTH):
+        site = bundles.sites[bundle, lane]
+        changes[slots, lane] = opening_price(merit, screen, site, merit.caps.starts[-1]) * (1 - _DOUBT)
+    for slot in range(slots):
+        loss = screen.losses[slot]
+        travel = load(changes, slot) - multiply_add(gains, 1 + doubt, loss * doubt if loss < math.inf else 0)
         bent = travel / maximum(multiply_add(travel, screen.figures[BEND], 1), 1e-6)
-        change = bent + price - load(screen.refunds, row)
-        store(changes, row, where(travel < 1e29, change, math.inf))
+        change = bent + load(changes, slots) - screen.refunds[slot]
+        store(changes, slot, change if loss < math.inf else filled(change, math.inf))
     return visited

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
+from faircenters.engine.bundles import NOTHING, Bundles, costs_from, gather
 from faircenters.engine.geometry import Geometry, costs, reach_of, within
 from faircenters.engine.lanes import (
     WIDTH,
@@ -17,44 +18,60 @@ from faircenters.engine.lanes import (
     load,
     maximum,
     minimum,
+    smallest,
     store,
     where,
 )
-from faircenters.model.arrays import Ints, Singles
+from faircenters.model.arrays import Bools, Ints, Singles
 from faircenters.model.kernel import kernel, routine, step
 
-NOTHING = -1  # in place of a site or a slot
-NEAR, SECOND, OWNER = range(3)
+NEAR, SECOND, OWNER, RUNNER_UP = range(4)
 
 
 class Service(NamedTuple):
     """Who serves whom."""
 
-    centers: Ints  # the site in each slot
-    clients: NDArray[Any]  # blocks × (NEAR, SECOND, OWNER) × 32
+    centers: Ints  # the site in each slot, or NOTHING
+    is_open: Bools  # by site
+    bundles: Bundles  # of the slots
+    clients: NDArray[Any]  # blocks × (two costs, their two slots) × 32
     reach: Singles  # how far a site can be from a block, and still matter to it
 
 
 @kernel
-def assign_all(geometry: Geometry, service: Service, part: int, parts: int) -> int:
-    blocks = len(service.clients)
-    for block in range(blocks * part // parts, blocks * (part + 1) // parts):
-        _assign(geometry, service, block)
-    return 0
+def assign_all(geometry: Geometry, service: Service) -> None:
+    for bundle in range(len(service.bundles.sites)):
+        gather(geometry, service.centers[bundle * WIDTH :], service.bundles, bundle)
+    for block in range(len(service.clients)):
+        for row in range(4):
+            nobody = filled(load(service.clients, 0), geometry.far if row < OWNER else NOTHING)
+            store(service.clients, 4 * block + row, nobody)
+        for slot in range(len(service.centers)):
+            _offer(geometry, service, slot, block)
+        _set_reach(geometry, service, block)
 
 
 @step
 def refill(geometry: Geometry, service: Service, slot: int, site: int) -> None:
-    """Put a site in a slot, and assign anew the blocks that notice."""
+    """Put a site in a slot. Only clients who had that slot first or second look at all centers."""
     leaving, service.centers[slot] = service.centers[slot], site
+    service.is_open[leaving], service.is_open[site] = False, site != NOTHING
+    gather(geometry, service.centers[slot // WIDTH * WIDTH :], service.bundles, slot // WIDTH)
     for tile in range(len(service.reach) // WIDTH):
         blocks = touched(geometry, service, leaving, site, tile)
         while blocks:
-            _assign(geometry, service, tile * WIDTH + first_bit(blocks))
+            block = tile * WIDTH + first_bit(blocks)
             blocks &= blocks - 1
+            bereft = load(service.clients, 4 * block + OWNER) == slot
+            bereft |= load(service.clients, 4 * block + RUNNER_UP) == slot
+            _offer(geometry, service, slot, block)
+            while bereft:
+                _look_around(geometry, service, block, first_bit(bereft))
+                bereft &= bereft - 1
+            _set_reach(geometry, service, block)
 
 
-@step
+@routine
 def touched(geometry: Geometry, service: Service, leaving: int, entering: int, tile: int) -> int:
     """Return a bit for each block of a tile that a swap may matter to."""
     blocks = 0
@@ -64,17 +81,38 @@ def touched(geometry: Geometry, service: Service, leaving: int, entering: int, t
     return blocks
 
 
-@routine
-def _assign(geometry: Geometry, service: Service, block: int) -> None:
+@step
+def _offer(geometry: Geometry, service: Service, slot: int, block: int) -> None:
+    if service.centers[slot] == NOTHING:
+        return
+    clients, row, cost = service.clients, 4 * block, costs(geometry, service.centers[slot], block)
+    near, second, owner = load(clients, row + NEAR), load(clients, row + SECOND), load(clients, row + OWNER)
+    runner_up = where(cost < second, slot, load(clients, row + RUNNER_UP))
+    store(clients, row + NEAR, minimum(near, cost))
+    store(clients, row + SECOND, minimum(second, maximum(near, cost)))
+    store(clients, row + OWNER, where(cost < near, slot, owner))
+    store(clients, row + RUNNER_UP, where(cost < near, owner, runner_up))
+
+
+@step
+def _look_around(geometry: Geometry, service: Service, block: int, lane: int) -> None:
     near = second = filled(load(service.clients, 0), geometry.far)
-    owner = filled(near, NOTHING)
-    for slot in range(len(service.centers)):
-        if service.centers[slot] != NOTHING:
-            cost = costs(geometry, service.centers[slot], block)
-            owner = where(cost < near, slot, owner)
-            second = minimum(second, maximum(near, cost))
-            near = minimum(near, cost)
-    store(service.clients, 3 * block + NEAR, near)
-    store(service.clients, 3 * block + SECOND, second)
-    store(service.clients, 3 * block + OWNER, owner)
-    service.reach[block] = reach_of(geometry, max(largest(second), 1 / geometry.far))
+    owner = runner_up = filled(near, 0)  # in each lane, the bundles of its two nearest
+    for bundle in range(len(service.bundles.sites)):
+        cost = costs_from(geometry, service.bundles, bundle, block, lane)
+        runner_up = where(cost < near, owner, where(cost < second, bundle, runner_up))
+        owner = where(cost < near, bundle, owner)
+        near, second = minimum(near, cost), minimum(second, maximum(near, cost))
+    for row in (NEAR, SECOND):
+        least = smallest(near)
+        place = first_bit(near == least)
+        slot = largest(where(1 << place, owner, 0)) * WIDTH + place
+        service.clients[block, row, lane] = least
+        service.clients[block, OWNER + row, lane] = slot if least < smallest(filled(near, geometry.far)) else NOTHING
+        near, owner = where(1 << place, second, near), where(1 << place, runner_up, owner)
+
+
+@step
+def _set_reach(geometry: Geometry, service: Service, block: int) -> None:
+    second = largest(load(service.clients, 4 * block + SECOND))
+    service.reach[block] = reach_of(geometry, max(second, 1 / geometry.far))

@@ -14,6 +14,7 @@ from faircenters.model.problem import Problem, average_problem
 from faircenters.search.restarts import Searcher, Start
 from faircenters.solver.proving import prove
 
+_CLOSE = 0.03  # groups this close to the worst leave other plans little room
 _SMALL = 40_000  # clients × sites
 
 
@@ -23,7 +24,7 @@ def break_ties(searcher: Searcher) -> bool:
     small = problem.n_clients * problem.n_sites <= _SMALL
     if plan is None or (problem.weights.shape[1] == 1 and not _differ(problem)):
         return False
-    if not (_has_idle_centers(problem, plan) or (small and _has_equal_distances(problem))):
+    if not (_has_idle_centers(problem, plan, small) or (small and _has_equal_distances(problem))):
         return False
     average = _as_good_on_average(problem, plan)
     record = Record(average, 1e-7, budget)
@@ -41,10 +42,10 @@ def _differ(problem: Problem) -> bool:
     return not np.allclose(problem.weights.toarray(), problem.overall_weights.toarray(), atol=0)
 
 
-def _has_idle_centers(problem: Problem, plan: Plan) -> bool:
+def _has_idle_centers(problem: Problem, plan: Plan, small: bool) -> bool:
     """Whether some center serves nobody in a group that decides the objective."""
     costs = plan.group_costs + plan.opening_cost
-    deciding = costs >= (costs.max() * (1 - TIE) if problem.q == np.inf else 0)
+    deciding = costs >= (costs.max() * (1 - (TIE if small else _CLOSE)) if problem.q == np.inf else 0)
     serving = plan.assignment[problem.weights @ deciding.astype(float) > 0]
     return not np.isin(plan.centers, np.concatenate([serving, problem.keep])).all()
 
