@@ -65,7 +65,9 @@ def usual_groups(name: str, table: pd.DataFrame) -> np.ndarray:
 def county_problem(data: Path, state: str, **options: Any) -> fc.Problem:
     """A state's counties as clients and sites, with five overlapping groups."""
     table = pd.read_csv(data / "us/counties_acs2018.csv").query("state == @state")
-    return fc.Problem.from_points(table[["lat", "lon"]], table[NEEDS], metric="haversine", **options)
+    return fc.Problem.from_points(
+        table[["lat", "lon"]], table[NEEDS], metric="haversine", **options
+    )
 
 
 def pmed(data: Path, name: str) -> fc.Problem:
@@ -80,7 +82,9 @@ def pmed(data: Path, name: str) -> fc.Problem:
 def uflp(data: Path, name: str) -> fc.Problem:
     """An OR-Library facility location problem, without its capacities."""
     (path,) = (data / "orlib/uflp").glob(f"{name}.txt*")
-    words = (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).split()
+    words = (
+        gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    ).split()
     m, n = int(words[0]), int(words[1])
     opening = np.array(words[3 : 2 + 2 * m : 2], dtype=float)
     costs = np.array(words[2 + 2 * m :], dtype=float).reshape(n, 1 + m)[:, 1:]

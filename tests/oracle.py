@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy.optimize import milp
+from scipy.sparse import block_array, eye, kron
 
 import faircenters as fc
 
@@ -115,3 +117,28 @@ def _random_distances(random, n, m, gaps):
         missing[range(n), random.integers(m, size=n)] = False
         distances[missing] = math.inf
     return distances, None, scale
+
+
+def milp_optimum(costs, weights, k):
+    """The plain assignment model: x per pair, y per site, and the worst group's cost."""
+    (n, m), groups = costs.shape, weights.shape[1]
+    paid = (weights.T[:, :, None] * costs).reshape(groups, n * m)
+    rows = block_array(
+        [
+            [kron(eye(n), np.ones((1, m))), None, None],
+            [eye(n * m), -kron(np.ones((n, 1)), eye(m)), None],
+            [None, np.ones((1, m)), None],
+            [paid, None, -np.ones((groups, 1))],
+        ]
+    )
+    lower = np.r_[np.ones(n), np.full(n * m, -np.inf), k, np.full(groups, -np.inf)]
+    upper = np.r_[np.ones(n), np.zeros(n * m), k, np.zeros(groups)]
+    result = milp(
+        np.r_[np.zeros(n * m + m), 1],
+        constraints=(rows, lower, upper),
+        integrality=np.r_[np.zeros(n * m), np.ones(m), 0],
+        bounds=(0, np.r_[np.ones(n * m + m), np.inf]),
+        options={"mip_rel_gap": 0},
+    )
+    assert result.success
+    return result.fun

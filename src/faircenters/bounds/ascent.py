@@ -12,7 +12,7 @@ from faircenters.model.arrays import Ints
 
 FIRST_SOFTNESS = 0.06
 _LEAST_SOFTNESS = 1e-10
-P = dict(steps=20, cells=3, top=2, shrink=4, log=False, miss=0.5, rise=0.5)
+_STEPS = 20  # of a round
 
 
 class Ascent:
@@ -46,24 +46,20 @@ class Ascent:
     def step(self, target: float) -> None:
         """Do a round toward a value of the dual."""
         relaxation, working = self.relaxation, self._working_set(self.latest)
-        arguments = self.region, self.terms, self.latest.point, working, self.softness, P["steps"]
+        arguments = self.region, self.terms, self.latest.point, working, self.softness, _STEPS
         point, self.opening, rise = relaxation.climb(*arguments)
         self.latest = latest = relaxation.price(self.region, self.terms, point)
         self.rounds += 1
         # The target may be far off for lack of a plan, but the dual's own scale is 1.
         short = min(target - self.best.value, max(1, self.best.value))
         gain, missed = latest.value - self.best.value, _missed(latest, working)
-        if P["log"]:
-            print(
-                f"{self.rounds} soft {self.softness:.1e} ws {len(working)} sup {len(self._support)} val {latest.value:.7f} rise {rise:.1e} missed {missed:.1e} work {relaxation.layout.budget.work / 1e6:.0f}"
-            )
         if gain > 0:
             self.best = latest
-        settled = rise + missed < P["rise"] * min(self.softness, short) or self._unsettled > 20
+        settled = rise + missed < 0.5 * min(self.softness, short) or self._unsettled > 20
         self._unsettled = 0 if settled else self._unsettled + 1
         self._support = self.opening.sites[self.opening.degrees >= (1e-3 if settled else 0)]
         if settled:
-            self.softness = max(self.softness / P["shrink"], _LEAST_SOFTNESS)
+            self.softness = max(self.softness / 4, _LEAST_SOFTNESS)
         if gain > 0.1 * short:
             self._idle = 0
         elif settled and self.softness < max(3 * short, 2 * _LEAST_SOFTNESS):
@@ -72,7 +68,7 @@ class Ascent:
     def _working_set(self, pricing: Pricing) -> Ints:
         """The sites in use, those of most value, and the best of every neighborhood."""
         layout, size = self.relaxation.layout, self.relaxation.size
-        cells = 40 + P["cells"] * size
+        cells = 40 + 3 * size
         if len(pricing.free) < 3 * cells:
             return pricing.free
         values = np.full(layout.problem.n_sites, -np.inf)
@@ -81,7 +77,7 @@ class Ascent:
         width = len(order) // cells
         order = np.pad(order, (0, -len(order) % width), mode="edge").reshape(-1, width)
         local = order[np.arange(len(order)), values[order].argmax(axis=1)]
-        best = np.argpartition(values, -P["top"] * size)[-P["top"] * size :]
+        best = np.argpartition(values, -2 * size)[-2 * size :]
         sites = np.unique(np.concatenate([self._anchors, self._support, local, best]))
         return sites[self.region.states[sites] == FREE]
 

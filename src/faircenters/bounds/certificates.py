@@ -20,7 +20,9 @@ def ascend(problem: Problem, plan: Plan) -> Certificate:
     with Team(None) as team:
         layout = Layout(problem, team, Budget())
         relaxation = Relaxation(layout, plan.objective or 1.0, len(plan.centers))
-        ascent = Ascent(relaxation, Region.whole(problem), relaxation.first_point(plan), plan.centers)
+        ascent = Ascent(
+            relaxation, Region.whole(problem), relaxation.first_point(plan), plan.centers
+        )
         target = relaxation.value_for(plan.objective)
         while ascent.best.value < target - 1e-8 and not ascent.stalled(patience=4):
             ascent.step(target)

@@ -21,7 +21,6 @@ from faircenters.model.solution import Certificate
 _ROUNDING = 1e-13  # of the prices and savings, taken off every bound
 _AT_A_TIME = 5e7  # work between looks at the clock
 _STEP_WORK = 25_000  # the calls of one step
-PLAN = dict(floor=0.1, th=0.3, thc=1.0, heat=0.5, mix=0.01)
 
 
 class Point(NamedTuple):
@@ -76,19 +75,20 @@ class Relaxation:
 
     def first_point(self, plan: Plan) -> Point:
         """Put each client's radius between its two nearest centers."""
-        layout, radii = self.layout, np.zeros(self.problem.n_clients)
-        for rows, table in self.problem.distances.chunks(plan.centers):
-            near, second = np.partition(
-                np.pad(table, [(0, 0), (0, 1)], constant_values=np.inf), 1
-            ).T[:2]
-            near = np.where(near < np.inf, near, self.unit)
-            radii[rows] = near + 0.3 * np.minimum(second - near, 2 * near + np.mean(near))
+        problem, layout, pairs = self.problem, self.layout, []
+        for _, table in problem.distances.chunks(plan.centers):
+            table = np.pad(table, [(0, 0), (0, 1)], constant_values=np.inf)
+            pairs.append(np.partition(table, 1)[:, :2].copy())
             layout.budget.spend(3 * table.size)
-        radii = np.minimum(radii[layout.order] / self.unit, 1e100 ** (1 / self.problem.p))
+        near, second = np.concatenate(pairs)[layout.order].T / self.unit
+        near = np.where(near < np.inf, near, 1)
+        radii = near + 0.3 * np.minimum(second - near, 2 * near + near.mean())
+        near, radii = np.minimum([near, radii], 1e100 ** (1 / problem.p)) ** problem.p
+        radii = np.minimum(radii, 4 * near + len(problem.group_names) / problem.weights.sum())
         thetas = np.full(len(self.terms(Region.whole(self.problem)).offsets), 0.3)
         costs = plan.group_costs + plan.opening_cost
         thetas[: len(costs)] = (costs / costs.max()) ** 2 if 0 < costs.max() < np.inf else 1
-        return Point(np.pad(radii**self.problem.p, (0, -len(radii) % WIDTH)), thetas)
+        return Point(np.pad(radii, (0, -len(radii) % WIDTH)), thetas)
 
     def price(self, region: Region, terms: Terms, point: Point) -> Pricing:
         """Evaluate the dual exactly. Only this gives a valid bound."""
@@ -136,7 +136,7 @@ class Relaxation:
         radius_slopes, slopes = climber.slopes[:lanes], climber.slopes[lanes:]
         factors, shares, z = np.empty(len(thetas)), np.empty(rows), np.empty(rows)
         values, opened, level = np.empty(len(sites)), np.ones(len(sites)), np.zeros(1)
-        choice = values[forced:], opened[forced:], count, PLAN["heat"] * softness / self.size, level
+        choice = values[forced:], opened[forced:], count, 0.5 * softness / self.size, level
         overhead = _STEP_WORK + 12 * lanes + 16 * int(layout.rows.starts[-1]) + 20 * len(sites)
 
         def smoothed_dual() -> float:
@@ -161,15 +161,15 @@ class Relaxation:
         """Set the widths. Return the point, and a stretch that evens out the curvature."""
         groups, lanes = terms.starts[1], self._clients.lanes
         thetas = np.abs(point.thetas) / (np.linalg.norm(point.thetas[:groups]) + 1e-300)
-        least = math.sqrt(PLAN["mix"] * softness / groups)  # at θ = 0 there is no slope to climb
+        least = math.sqrt(0.01 * softness / groups)  # at θ = 0 there is no slope to climb
         point = Point(np.maximum(point.radii, 0), np.maximum(thetas, least))
         self._set(terms, Point(point.radii, np.hypot(thetas, math.sqrt(softness / groups))))
         weights = lanes[:, WEIGHT].ravel()
-        widths = softness * (point.radii + PLAN["floor"] / weights.sum())
+        widths = softness * (point.radii + 0.1 / weights.sum())
         lanes[:, WIDE] = widths.reshape(-1, WIDTH)
         lanes[:, STEEP] = 1 / lanes[:, WIDE]
         radii = np.sqrt(widths / np.where(weights > 0, weights, 1))
-        bends = PLAN["thc"] * np.minimum(point.thetas**2, 1) / softness + PLAN["th"]
+        bends = np.minimum(point.thetas**2, 1) / softness + 0.3
         return point, Point(radii, np.maximum(point.thetas, 1) / np.sqrt(bends))
 
     def _set(self, terms: Terms, point: Point) -> tuple[float, float, Floats]:

@@ -54,17 +54,26 @@ def costs(geometry: Geometry, site: int, block: int) -> Lanes:
 @step
 def measure(geometry: Geometry, blocks: NDArray[Any], block: int, point: NDArray[Any]) -> Lanes:
     """Return the lengths from a block of points to one point."""
-    first, lengths = block * len(point), filled(load(blocks, 0), 0)
-    if geometry.kind == MANHATTAN:
-        for axis in range(len(point)):
-            lengths += absolute(load(blocks, first + axis) - point[axis])
-        return lengths
+    sums = filled(load(blocks, 0), 0)
     for axis in range(len(point)):
-        offset = load(blocks, first + axis) - point[axis]
-        lengths = multiply_add(offset, offset, lengths)
+        sums = add_axis(geometry, sums, load(blocks, block * len(point) + axis) - point[axis])
+    return length_of(geometry, sums)
+
+
+@step
+def add_axis(geometry: Geometry, sums: Lanes, offsets: Lanes) -> Lanes:
+    if geometry.kind == MANHATTAN:
+        return sums + absolute(offsets)
+    return multiply_add(offsets, offsets, sums)
+
+
+@step
+def length_of(geometry: Geometry, sums: Lanes) -> Lanes:
+    if geometry.kind == MANHATTAN:
+        return sums
     if geometry.kind == SPHERE:
-        return sqrt(lengths) * _arc_over_chord(lengths * geometry.bend)
-    return sqrt(lengths)
+        return sqrt(sums) * _arc_over_chord(sums * geometry.bend)
+    return sqrt(sums)
 
 
 @step
@@ -129,5 +138,5 @@ def within(geometry: Geometry, site: int, tile: int, reach: Singles) -> int:
         gap = maximum(
             maximum(load(geometry.boxes, row) - at, at - load(geometry.boxes, row + 1)), 0
         )
-        apart = apart + gap if geometry.kind == MANHATTAN else multiply_add(gap, gap, apart)
+        apart = add_axis(geometry, apart, gap)
     return apart < (radius if geometry.kind == MANHATTAN else radius * radius)

@@ -102,6 +102,11 @@ def _reduction(name: str, *start: float) -> Any:
     return emit
 
 
+def _power(builder: Any, base: Any, exponent: Any) -> Any:
+    builder.function.attributes.add("noinline")  # this is 32 calls, too long to copy around
+    return _call(builder, "pow", base.type, base, exponent)
+
+
 def _resize(name: str, element: Any) -> Any:
     return lambda builder, a: getattr(builder, name)(a, ir.VectorType(element, WIDTH))
 
@@ -116,7 +121,7 @@ minimum = _define(_choice("<"))
 maximum = _define(_choice(">"))
 absolute = _define(_elementwise("fabs"))
 sqrt = _define(_elementwise("sqrt"))
-power = _define(_elementwise("pow"))
+power = _define(_power)
 multiply_add = _define(_elementwise("fmuladd"))
 filled = _define(lambda _, like, value: value)
 total = _define(_reduction("fadd", 0.0), lambda lanes: lanes.dtype)
@@ -127,6 +132,7 @@ singles = _define(_resize("fptrunc", ir.FloatType()), lambda _: _LanesType(types
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    builder.function.attributes.add("optsize")  # unrolling loops over lanes only slows them
     array = context.make_array(signature.args[0])(context, builder, values[0])
     row = context.cast(builder, values[1], signature.args[1], types.intp)
     if context.enable_boundscheck:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from faircenters.engine.budget import Budget
 from faircenters.model.arrays import Ints
 from faircenters.model.plan import Plan, evaluate, is_better, is_feasible
@@ -31,7 +33,6 @@ class Record:
         self.ceiling = math.inf  # no plan that reaches every client costs more
         self._progress, self._stage, self._reported = progress, "searching", -math.inf
         self._compiling = False
-        self._seen: set[bytes] = set()
 
     @property
     def objective(self) -> float:
@@ -46,17 +47,16 @@ class Record:
     def done(self) -> bool:
         return self.lower_bound is not None and self.lower_bound >= self.target
 
-    def offer(self, centers: Ints) -> bool:
-        """Keep a plan if it is the best, and return whether it was."""
-        key = centers.tobytes()
-        if not len(centers) or key in self._seen:
-            return False
+    def offer(self, centers: Ints) -> Plan:
+        """Evaluate a plan, and keep it if it is the best."""
+        for known in (self.plan, self.attempt):
+            if known is not None and np.array_equal(known.centers, centers):
+                return known
         self.attempt = plan = evaluate(self.problem, centers)
         self.budget.work += 1e5 + self.problem.n_clients * (30 + 3 * len(centers))
-        better = is_feasible(self.problem, plan) and (not self.plan or is_better(plan, self.plan))
-        self.plan = plan if better else self.plan
-        self._seen.add(key)
-        return better
+        if (not self.plan or is_better(plan, self.plan)) and is_feasible(self.problem, plan):
+            self.plan = plan
+        return plan
 
     def raise_bound(self, bound: float) -> None:
         self.lower_bound = max(self.lower_bound or 0.0, bound)

@@ -11,7 +11,7 @@ from faircenters.model.arrays import Floats, Ints
 from faircenters.model.plan import Plan
 from faircenters.model.problem import Problem
 
-S=dict(balls=4)
+_BALLS = 5
 _CLIENTS = 300  # around which balls are tried
 
 
@@ -27,7 +27,11 @@ def reduced(region: Region, pricing: Pricing, target: float) -> Region:
 def settled(problem: Problem, region: Region) -> Region | None:
     """Draw the plain conclusions from a region's quotas. Return None if it is empty."""
     everywhere = np.arange(problem.n_sites)
-    quotas = Quota(everywhere, 1, 1), Quota(everywhere, -1, problem.k or problem.n_sites), *region.quotas
+    quotas = (
+        Quota(everywhere, 1, 1),
+        Quota(everywhere, -1, problem.k or problem.n_sites),
+        *region.quotas,
+    )
     changed = True
     while changed:
         changed = False
@@ -39,7 +43,9 @@ def settled(problem: Problem, region: Region) -> Region | None:
                 return None
             if room == 0 and len(free):
                 region, changed = region.setting(free, OPEN if sign > 0 else SHUT), True
-    roomy = all((region.states[sites] != SHUT).sum() <= count for sites, sign, count in quotas if sign < 0)
+    roomy = all(
+        (region.states[sites] != SHUT).sum() <= count for sites, sign, count in quotas if sign < 0
+    )
     if roomy and problem.opening_costs is None:
         return region.setting(region.having(FREE), OPEN)  # one more center never hurts
     return region
@@ -80,15 +86,21 @@ def with_a_route(problem: Problem, region: Region, attempt: Plan | None) -> list
     return []
 
 
-def by_sites(problem: Problem, region: Region, opening: Opening, clients: Ints) -> Iterator[list[Region]]:
+def by_sites(
+    problem: Problem, region: Region, opening: Opening, clients: Ints
+) -> Iterator[list[Region]]:
     """Yield splits by the number of centers in a ball of sites, and last by a single site."""
     known = [old.sites[region.states[old.sites] != SHUT] for old in region.quotas]
-    for ball in _fractional_balls(problem, region, opening, clients[:: 1 + len(clients) // _CLIENTS]):
+    for ball in _fractional_balls(
+        problem, region, opening, clients[:: 1 + len(clients) // _CLIENTS]
+    ):
         whole = int(opening.degrees[np.isin(opening.sites, ball)].sum())
         if not any(np.array_equal(ball, old) for old in known):
             yield [region.adding(Quota(ball, 1, whole + 1)), region.adding(Quota(ball, -1, whole))]
     doubt = np.where(region.states[opening.sites] == FREE, _doubt(opening.degrees), -1)
-    site = opening.sites[[doubt.argmax()]] if doubt.max(initial=-1) >= 0 else region.having(FREE)[:1]
+    site = (
+        opening.sites[[doubt.argmax()]] if doubt.max(initial=-1) >= 0 else region.having(FREE)[:1]
+    )
     yield [region.setting(site, OPEN), region.setting(site, SHUT)]
 
 
@@ -96,7 +108,9 @@ def _doubt(degrees: Floats) -> Floats:
     return degrees % 1 * (1 - degrees % 1)
 
 
-def _fractional_balls(problem: Problem, region: Region, opening: Opening, clients: Ints) -> Iterator[Ints]:
+def _fractional_balls(
+    problem: Problem, region: Region, opening: Opening, clients: Ints
+) -> Iterator[Ints]:
     """Yield balls around clients that hold a fraction of a center, with a wide empty ring beyond.
 
     Large balls and small ones take turns, and no two divide the fractional sites alike.
@@ -115,7 +129,7 @@ def _fractional_balls(problem: Problem, region: Region, opening: Opening, client
     inside = np.cumsum(marks[order], axis=1)[:, :-1]
     divisions = np.minimum(inside, marks.sum() - inside)
     left = np.flatnonzero(region.states != SHUT)
-    for turn in range(S["balls"]):
+    for turn in range(_BALLS):
         ranks = scores / np.ceil(mass) if turn % 2 else scores
         client, place = np.unravel_index(ranks.argmax(), ranks.shape)
         if not scores[client, place] > 0:

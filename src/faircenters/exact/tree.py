@@ -14,16 +14,15 @@ import numpy as np
 from faircenters.bounds.ascent import Ascent
 from faircenters.bounds.region import FREE, OPEN, Region
 from faircenters.bounds.relaxation import Opening, Point
-from faircenters.bounds.rounding import drawn, likeliest
 from faircenters.engine.record import PROVEN
 from faircenters.exact import splitting
+from faircenters.exact.guiding import likeliest, restart
 from faircenters.exact.steps import objective_step, rounded_up
-from faircenters.search.restarts import Searcher, Start
-from faircenters.search.starts import completed, fitted
+from faircenters.search.restarts import Searcher
 
 _MEMORY = 2e8  # bytes of prices that waiting regions may hold
 _SEARCH_SHARE = 0.2  # of the work
-T = dict(patience=2, soft=2, log=False, enough=0.15)
+_ENOUGH = 0.15  # of what a region is short by, gained in both halves
 
 
 class _Node(NamedTuple):
@@ -77,13 +76,12 @@ class Tree:
 
     def _best_split(self, node: _Node) -> list[_Node]:
         best, most, short = [node], -1.0, min(self._target - node.bound, self._relaxation.unit)
-        for number,regions in enumerate(self._splits(node)):
+        for regions in self._splits(node):
             children = [self._bounded(region, node) for region in regions]
             gains = [np.clip((child.bound - node.bound) / short, 1e-3, 1) for child in children]
             if math.prod(gains) > most:
                 best, most = children, math.prod(gains)
-            if T["log"]: print(len(self._waiting),number,node.bound,self._target,np.round(gains,3),len(node.region.having(FREE)))
-            if most > T["enough"] ** 2 or self._budget.spent:
+            if most > _ENOUGH**2 or self._budget.spent:
                 break
         return best
 
@@ -107,13 +105,13 @@ class Tree:
         if region is None:
             return parent._replace(bound=math.inf)
         if not len(region.having(FREE)):
-            self._record.offer(completed(self._problem, region.having(OPEN)))
+            self._searcher.offer(region.having(OPEN))
             return parent._replace(bound=math.inf)  # its best plan is the record's, or no better
-        softness = float(np.clip(T["soft"] * self._short(parent.bound), 1e-9, 0.06))
+        softness = float(np.clip(2 * self._short(parent.bound), 1e-9, 0.06))
         more = len(region.quotas) - len(parent.region.quotas)
         start = Point(parent.point.radii, np.append(parent.point.thetas, [softness**0.5] * more))
         ascent = Ascent(self._relaxation, region, start, parent.opening.sites, softness)
-        while not ascent.rounds or (ascent.bound < self._target and not ascent.stalled(T["patience"])):
+        while not ascent.rounds or (ascent.bound < self._target and not ascent.stalled(patience=2)):
             ascent.step(self._relaxation.value_for(self._target))
         return self._node_of(ascent, parent.bound)
 
@@ -129,9 +127,8 @@ class Tree:
         return _Node(max(known, ascent.bound), region, ascent.latest.point, opening, shrunk)
 
     def _look_for_plans(self, opening: Opening) -> None:
-        searcher, problem, work = self._searcher, self._problem, self._budget.work
+        work = self._budget.work
         if self._search_credit > 0:
-            start = drawn(searcher.layout, opening, searcher.random)
-            searcher.run([Start(start, np.union1d(opening.sites, self._root.opening.sites))])
+            restart(self._searcher, opening, np.union1d(opening.sites, self._root.opening.sites))
             self._search_credit -= (1 + _SEARCH_SHARE) * (self._budget.work - work)
-        self._record.offer(completed(problem, np.sort(fitted(problem, likeliest(opening)))))
+        self._searcher.offer(likeliest(opening))

@@ -38,4 +38,6 @@ def step(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def routine(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that only kernels call, and that is too long to inline."""
-    return cast(Callable[_P, _R], njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(
+        Callable[_P, _R], njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+    )

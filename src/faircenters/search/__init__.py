@@ -17,6 +17,4 @@ def good_plan(problem: Problem, seed: int, threads: int | None = None) -> Plan:
     budget = Budget()
     record = Record(problem, None, budget)
     with Team(threads) as team:
-        Searcher(Layout(problem, team, budget), record, seed).run([Start()])
-    assert record.attempt is not None
-    return record.attempt
+        return Searcher(Layout(problem, team, budget), record, seed).run([Start()])[0]

@@ -30,5 +30,8 @@ class SwapCosts:
             network.price(batch, bar, thorough=True)
             site = batch.flat[network.offers.change[batch].argmin()]
             if network.offers.change[site] < bar:  # a higher bar lets the screen rule out more
-                best, bar = (int(network.offers.leaving[site]), int(site)), network.offers.change[site]
+                best, bar = (
+                    (int(network.offers.leaving[site]), int(site)),
+                    network.offers.change[site],
+                )
         return best

@@ -12,13 +12,13 @@ import numpy as np
 from faircenters.engine.bundles import NOTHING
 from faircenters.engine.lanes import WIDTH
 from faircenters.model.arrays import Ints
+from faircenters.search.merit import SOFT_MAXIMUM
 from faircenters.search.network import Network
 from faircenters.search.starts import random_start
 
-_SHARPNESS = (8.0, 64.0, 512.0)
+_SHARPNESS = (8.0, SOFT_MAXIMUM)
 _PENALTIES = (1.0, 8.0, 64.0, 4096.0)
-Q=dict(base=200,per=6,share=40,least=1e5)
-_LEAST_BATCH, _MOST_BATCH = 3e4, 3e7  # work
+_LEAST_BATCH, _MOST_BATCH = 3e5, 3e7  # work
 
 
 class Descent:
@@ -86,7 +86,7 @@ class Descent:
         return any(np.linalg.norm(np.minimum(load, 2), r) > 1 for load, r in each)
 
     def _pool_size(self) -> int:
-        return Q["base"] + Q["per"] * len(self.network.centers) + len(self.sites) // Q["share"]
+        return 200 + 6 * len(self.network.centers) + len(self.sites) // 40
 
     def _promising(self) -> Ints:
         size = self._pool_size()
@@ -105,7 +105,7 @@ class Descent:
     def _settle(self, bundles: Ints, passes: float = math.inf) -> int:
         """Go round the bundles until a whole round finds no swap. Return the swaps made."""
         network, made = self.network, 0
-        least = max(Q["least"], 2 * network.refresh_work)
+        least = max(_LEAST_BATCH, 2 * network.refresh_work)
         work, position, quiet, left = 4 * least, 0, 0, passes * len(bundles)
         while quiet < len(bundles) and left > 0:
             count = network.bundles_for(work)

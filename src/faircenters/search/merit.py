@@ -15,7 +15,7 @@ from faircenters.model.arrays import Bools, Floats
 from faircenters.model.kernel import routine, step
 
 STRANDED, NEW = -2, -1  # places among the totals
-_SOFT_MAXIMUM = 64.0  # the exponent whose gradient stands in for the maximum's
+SOFT_MAXIMUM = 64.0  # the exponent whose gradient stands in for the maximum's
 
 
 class Merit(NamedTuple):
@@ -62,7 +62,9 @@ def merit_of(merit: Merit, totals: Floats, scratch: Floats, slopes: bool) -> tup
         scratch[rows] = 1
     for cap in range(len(starts) - 1):
         first, end = starts[cap], starts[cap + 1]
-        load, linear_load = _norm(scratch[first:end], merit.caps.exponents[cap], slopes, merit.tilt[:0])
+        load, linear_load = _norm(
+            scratch[first:end], merit.caps.exponents[cap], slopes, merit.tilt[:0]
+        )
         excess, slope = _excess(load, merit.sharpness)
         value += merit.penalty * excess
         linear += merit.penalty * slope * (linear_load - 1)
@@ -79,10 +81,12 @@ def _norm(values: Floats, exponent: float, slopes: bool, tilt: Floats) -> tuple[
         most = max(most, value)
     if (exponent == math.inf or len(values) == 1) and not slopes:
         return most, most
-    soft, lower, upper = _SOFT_MAXIMUM if exponent == math.inf else exponent, 1e-300, 0.0
+    soft, lower, upper = SOFT_MAXIMUM if exponent == math.inf else exponent, 1e-300, 0.0
     for index in range(len(values)):
         ratio = values[index] / most
-        values[index] = ratio ** (soft - 1) * (tilt[index] if exponent == math.inf and len(tilt) else 1)
+        values[index] = ratio ** (soft - 1) * (
+            tilt[index] if exponent == math.inf and len(tilt) else 1
+        )
         lower, upper = lower + values[index], upper + values[index] * ratio
     norm = most if exponent == math.inf else most * upper ** (1 / exponent)
     scale = 1 / lower if exponent == math.inf else max(upper, 1.0) ** (1 / exponent - 1)

@@ -72,7 +72,9 @@ def price(
     for bundle in range(part, len(batch), parts):
         sites = batch[bundle]
         gather(geometry, sites, scratch.bundles, part)
-        scratch.work[part, 0] += price_swaps(geometry, merit, service, screen, scratch.bundles, part, changes)
+        scratch.work[part, 0] += price_swaps(
+            geometry, merit, service, screen, scratch.bundles, part, changes
+        )
         promise = load(changes, 0)
         for slot in range(1, slots):
             promise = minimum(promise, load(changes, slot))
@@ -99,7 +101,9 @@ def price(
                         store(changes, slots, where(rivals, math.inf, load(changes, slots)))
                         break
                 elif change < math.inf:
-                    scratch.blocked[part, _most(scratch.totals[part, 0, : merit.caps.starts[0]])] += 1
+                    scratch.blocked[
+                        part, _most(scratch.totals[part, 0, : merit.caps.starts[0]])
+                    ] += 1
     return 0
 
 
@@ -141,13 +145,15 @@ def swap(
             break
         offers.change[site] = 0
         slot = _slot_of(service, offers.leaving[site])
-        if slot == NOTHING:
-            continue
+        if slot == NOTHING:  # taken by a better offer, so try the center that is least missed
+            slot = _least(screen.losses)
+            if screen.losses[slot] == math.inf:
+                continue
         part = 0 * slot  # not the constant, for which numba would compile another copy
         change = _change(geometry, rows, merit, service, screen, scratch, slot, site, part)
         if change < -GAIN:
             refill(geometry, service, slot, site)
-            made += 1
+            made, screen.losses[slot] = made + 1, math.inf
             if change < -0.9:  # the totals would lose their digits
                 break
             screen.figures[VALUE] *= 1 + change

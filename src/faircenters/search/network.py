@@ -13,14 +13,13 @@ from faircenters.engine.lanes import WIDTH
 from faircenters.engine.layout import Layout
 from faircenters.model.arrays import Ints
 from faircenters.search import moves
-from faircenters.search.merit import STRANDED, Merit
+from faircenters.search.merit import SOFT_MAXIMUM, STRANDED, Merit
 from faircenters.search.screen import BEND, LONGEST, SLACK, VALUE, Screen, refresh
 from faircenters.search.service import NEAR, Service, assign_all
 
 _CAP_TOLERANCE = 1e-6  # wider than float32's rounding
 _RANGE = 1e12  # of the longest trip's cost, before the unit is changed
 _SHORT = 1e-4  # as a share of the points' extent
-K=dict(eta=0.5)
 _UNSCREENED = 1e5  # swaps × blocks that are cheap to price one by one
 
 
@@ -31,7 +30,9 @@ class Network:
         self.layout = layout
         self.dtype = dtype
         sites = layout.problem.n_sites + 1
-        self.offers = moves.Offers(np.zeros(sites, np.float32), np.zeros(sites), np.zeros(sites, np.int64))
+        self.offers = moves.Offers(
+            np.zeros(sites, np.float32), np.zeros(sites), np.zeros(sites, np.int64)
+        )
         self._bundle_work = 8 * layout.blocks * layout.block_work  # an estimate, kept up to date
         self._set_unit(layout.length)
         self._allocate(layout.problem.k if layout.problem.opening_costs is None else 1)
@@ -65,7 +66,7 @@ class Network:
         """Set the merit's sharpness, and the penalty as a multiple of the travel cost."""
         root = 1 / self.merit.p if self.merit.opening.size else 1
         shares = self.screen.slopes[: len(self.merit.tilt)]
-        if self.merit.sharpness == 64:
+        if self.merit.sharpness == SOFT_MAXIMUM and shares.any():  # a good first guess at λ
             self.merit.tilt[:] = np.maximum(shares / shares.max(), 0.05)
         self.merit = self.merit._replace(sharpness=sharpness, penalty=penalty * self.travel**root)
         self._refresh()
@@ -115,12 +116,20 @@ class Network:
     def _lean(self, blocked: Ints) -> None:
         """Weigh more heavily the groups that block swaps, so that the screen foresees it."""
         if len(blocked) > 1 and blocked.sum() > 8:
-            self.merit.tilt[:] *= np.exp(K["eta"] * blocked / blocked.sum())
+            self.merit.tilt[:] *= np.exp(0.5 * blocked / blocked.sum())
             self.merit.tilt[:] = np.maximum(self.merit.tilt / self.merit.tilt.max(), 0.01)
             self._refresh()
 
     def _arrays(self) -> tuple[Any, ...]:
-        return self.geometry, self.layout.rows, self.merit, self.service, self.screen, self.offers, self._scratch
+        return (
+            self.geometry,
+            self.layout.rows,
+            self.merit,
+            self.service,
+            self.screen,
+            self.offers,
+            self._scratch,
+        )
 
     def _changed(self) -> None:
         problem, slots = self.layout.problem, self.service.centers

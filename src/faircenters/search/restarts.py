@@ -1,8 +1,8 @@
 """Run descents, here or on an executor's workers, with the same result either way."""
 
-import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from faircenters.engine.layout import Layout
 from faircenters.engine.record import Record
 from faircenters.engine.team import Team
 from faircenters.model.arrays import Ints
+from faircenters.model.plan import Plan
 from faircenters.model.problem import Problem
 from faircenters.search.descent import Descent
 from faircenters.search.network import Network
@@ -34,47 +35,48 @@ class Searcher:
         self.layout, self.record, self._executor = layout, record, executor
         self.random = np.random.default_rng(seed)
 
-    def run(self, starts: Iterable[Start]) -> bool:
-        """Descend from each start. Return whether the record improved."""
+    def run(self, starts: Iterable[Start]) -> list[Plan]:
+        """Descend from each start."""
         tasks = [(start, int(self.random.integers(2**63))) for start in starts]
-        before = self.record.plan
         if self._executor is None:
-            for task in tasks:
-                self._run_here(*task)
-        else:
-            self._run_on(self._executor, tasks)
-        return self.record.plan is not before
+            return [self._run_here(*task) for task in tasks]
+        return self._run_on(self._executor, tasks)
 
-    def _run_here(self, start: Start, seed: int) -> None:
+    def offer(self, centers: Ints) -> Plan:
+        """Offer the record these sites, cut or filled to a size that the problem allows."""
+        return self.record.offer(completed(self.layout.problem, centers))
+
+    def _run_here(self, start: Start, seed: int) -> Plan:
         network = Network(self.layout)
         try:
             _descend(network, start, seed)
-        finally:  # a descent that is cut short still has a plan
-            self.record.offer(completed(self.layout.problem, network.centers))
+        except (OutOfTime, KeyboardInterrupt):  # a descent that is cut short still has a plan
+            self.offer(network.centers)
+            raise
+        return self.offer(network.centers)
 
-    def _run_on(self, executor: Executor, tasks: list[tuple[Start, int]]) -> None:
-        problem, budget = self.layout.problem, self.layout.budget
+    def _run_on(self, executor: Executor, tasks: list[tuple[Start, int]]) -> list[Plan]:
+        problem, budget, plans = self.layout.problem, self.layout.budget, []
         futures = [
             executor.submit(_run_there, problem, *task, budget.seconds_left) for task in tasks
         ]
         try:
             for future in futures:
                 centers, work = future.result()
-                self.record.offer(completed(problem, centers))
+                plans.append(self.offer(centers))
                 budget.spend(work)
         finally:
             for future in futures:
                 future.cancel()
+        return plans
 
 
 def _run_there(problem: Problem, start: Start, seed: int, seconds: float) -> tuple[Ints, float]:
     budget = Budget(seconds)
     with Team(1) as team, budget.watching_the_compiler():
         network = Network(Layout(problem, team, budget))
-        try:
+        with suppress(OutOfTime):
             _descend(network, start, seed)
-        except OutOfTime:
-            return network.centers, math.inf
     return network.centers, budget.work
 
 

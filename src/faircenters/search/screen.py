@@ -9,7 +9,14 @@ merit, so the work hardly depends on the number of groups.
 import math
 from typing import NamedTuple
 
-from faircenters.engine.bundles import NOTHING, Bundles, blocks_within, costs_from, least_costs
+from faircenters.engine.bundles import (
+    NOTHING,
+    Bundles,
+    blocks_within,
+    least_costs,
+    tabulate,
+    tabulated,
+)
 from faircenters.engine.geometry import Geometry
 from faircenters.engine.lanes import (
     WIDTH,
@@ -83,9 +90,7 @@ def refresh(rows: Rows, merit: Merit, service: Service, screen: Screen, far: flo
         store(screen.clients, 3 * block + LOW, low)
         store(screen.clients, 3 * block + HIGH, high)
         store(screen.clients, 3 * block + WEIGHT, weight)
-        _add_by_owner(
-            service, block, weight * (high - low), high > low, screen.losses
-        )
+        _add_by_owner(service, block, weight * (high - low), high > low, screen.losses)
 
 
 @step
@@ -134,7 +139,13 @@ def _add_by_owner(service: Service, block: int, values: Floats, lanes: int, sums
 
 @step
 def price_swaps(
-    geometry: Geometry, merit: Merit, service: Service, screen: Screen, bundles: Bundles, bundle: int, changes: Singles
+    geometry: Geometry,
+    merit: Merit,
+    service: Service,
+    screen: Screen,
+    bundles: Bundles,
+    bundle: int,
+    changes: Singles,
 ) -> int:
     """Bound from below the change from putting each site of a bundle in each slot.
 
@@ -148,24 +159,38 @@ def price_swaps(
         while blocks:
             block = tile * WIDTH + first_bit(blocks)
             blocks &= blocks - 1
-            clients = singles(least_costs(geometry, bundles, bundle, block)) < load(screen.clients, 3 * block + HIGH)
+            clients = singles(least_costs(geometry, bundles, bundle, block)) < load(
+                screen.clients, 3 * block + HIGH
+            )
             visited += count_bits(clients) + 2
+            tabulate(geometry, bundles, bundle, block, clients)
             while clients:
                 lane = first_bit(clients)
                 clients &= clients - 1
-                cost = singles(costs_from(geometry, bundles, bundle, block, lane))
+                cost = singles(tabulated(geometry, bundles, bundle, lane))
                 low, high = screen.clients[block, LOW, lane], screen.clients[block, HIGH, lane]
-                weight, owner = screen.clients[block, WEIGHT, lane], int(service.clients[block, OWNER, lane])
+                weight, owner = (
+                    screen.clients[block, WEIGHT, lane],
+                    int(service.clients[block, OWNER, lane]),
+                )
                 gains = multiply_add(maximum(low - cost, 0), weight, gains)
                 spared = minimum(maximum(cost, low) - high, 0)  # 0 for a client with no owner
-                store(changes, max(owner, 0), multiply_add(spared, weight, load(changes, max(owner, 0))))
+                store(
+                    changes,
+                    max(owner, 0),
+                    multiply_add(spared, weight, load(changes, max(owner, 0))),
+                )
     doubt = _DOUBT * (1 + math.sqrt(visited) / 30)
     for lane in range(WIDTH):
         site = bundles.sites[bundle, lane]
-        changes[slots, lane] = opening_price(merit, screen, site, merit.caps.starts[-1]) * (1 - _DOUBT)
+        changes[slots, lane] = opening_price(merit, screen, site, merit.caps.starts[-1]) * (
+            1 - _DOUBT
+        )
     for slot in range(slots):
         loss = screen.losses[slot]
-        travel = load(changes, slot) - multiply_add(gains, 1 + doubt, loss * doubt if loss < math.inf else 0)
+        travel = load(changes, slot) - multiply_add(
+            gains, 1 + doubt, loss * doubt if loss < math.inf else 0
+        )
         bent = travel / maximum(multiply_add(travel, screen.figures[BEND], 1), 1e-6)
         change = bent + load(changes, slots) - screen.refunds[slot]
         store(changes, slot, change if loss < math.inf else filled(change, math.inf))

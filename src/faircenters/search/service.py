@@ -86,7 +86,11 @@ def _offer(geometry: Geometry, service: Service, slot: int, block: int) -> None:
     if service.centers[slot] == NOTHING:
         return
     clients, row, cost = service.clients, 4 * block, costs(geometry, service.centers[slot], block)
-    near, second, owner = load(clients, row + NEAR), load(clients, row + SECOND), load(clients, row + OWNER)
+    near, second, owner = (
+        load(clients, row + NEAR),
+        load(clients, row + SECOND),
+        load(clients, row + OWNER),
+    )
     runner_up = where(cost < second, slot, load(clients, row + RUNNER_UP))
     store(clients, row + NEAR, minimum(near, cost))
     store(clients, row + SECOND, minimum(second, maximum(near, cost)))
@@ -108,7 +112,9 @@ def _look_around(geometry: Geometry, service: Service, block: int, lane: int) ->
         place = first_bit(near == least)
         slot = largest(where(1 << place, owner, 0)) * WIDTH + place
         service.clients[block, row, lane] = least
-        service.clients[block, OWNER + row, lane] = slot if least < smallest(filled(near, geometry.far)) else NOTHING
+        service.clients[block, OWNER + row, lane] = (
+            slot if least < smallest(filled(near, geometry.far)) else NOTHING
+        )
         near, owner = where(1 << place, second, near), where(1 << place, runner_up, owner)
 
 

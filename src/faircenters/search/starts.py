@@ -17,12 +17,14 @@ def fitted(problem: Problem, wanted: Ints) -> Ints:
     return sites[: problem.k]
 
 
-def completed(problem: Problem, centers: Ints) -> Ints:
-    """Add sites until there are k, unless sites have a cost."""
-    if problem.opening_costs is not None or len(centers) == problem.k:
-        return centers
-    spare = np.array(problem.limits.existing, dtype=np.int64), np.arange(problem.n_sites)
-    return fitted(problem, np.concatenate([centers, *spare]))
+def completed(problem: Problem, wanted: Ints) -> Ints:
+    """Fit the sites, and add others until there are k, or one if sites have a cost. Sort them."""
+    centers = fitted(problem, wanted)
+    size = problem.k if problem.opening_costs is None else max(1, len(centers))
+    if len(centers) != size:
+        spare = np.array(problem.limits.existing, dtype=np.int64), np.arange(problem.n_sites)
+        centers = fitted(problem, np.concatenate([centers, *spare]))[:size]
+    return np.sort(centers)
 
 
 def random_start(problem: Problem, random: np.random.Generator) -> Ints:

@@ -5,12 +5,12 @@ import numpy as np
 from faircenters.bounds.ascent import Ascent
 from faircenters.bounds.region import Region
 from faircenters.bounds.relaxation import Relaxation
-from faircenters.bounds.rounding import drawn, likeliest
 from faircenters.engine.budget import SECOND
+from faircenters.exact.guiding import restart
 from faircenters.exact.tree import Tree
 from faircenters.model.objective import group_costs, objective
 from faircenters.model.problem import Problem
-from faircenters.search.restarts import Searcher, Start
+from faircenters.search.restarts import Searcher
 
 _SHARP = 0.02  # a softness under which the fractional plan is worth rounding
 _DRAWS = 4  # restarts at a time, which an executor can share out
@@ -74,17 +74,11 @@ def _close(root: Ascent, searcher: Searcher) -> None:
         softness = root.softness
         root.step(root.relaxation.value_for(record.target))
         if root.softness < softness < _SHARP and going():
-            _restart(root, searcher, draws=1)
-    while going() and not bent and _restart(root, searcher, _DRAWS):
-        pass
+            restart(searcher, root.opening, root.opening.sites)
+    failures = 0
+    while going() and not bent and failures <= root.relaxation.size // 40:
+        improved = restart(searcher, root.opening, root.opening.sites, _DRAWS)
+        failures = 0 if improved else failures + 1
     if going():
         record.enter("branching")
         Tree(root, searcher).grow()
-
-
-def _restart(root: Ascent, searcher: Searcher, draws: int) -> bool:
-    opening = root.opening
-    starts = [drawn(searcher.layout, opening, searcher.random) for _ in range(draws)]
-    if opening.degrees @ opening.degrees > 0.7 * opening.degrees.sum():  # nearly whole
-        starts[0] = likeliest(opening)
-    return searcher.run(Start(start, opening.sites) for start in starts)

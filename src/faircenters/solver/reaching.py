@@ -24,7 +24,7 @@ def reach_everyone(searcher: Searcher, patient: bool) -> None:
     seconds = min(budget.seconds_left, math.inf if patient else 3 * PATIENCE)
     found = cover(problem, seconds, least=False, rows=hard)
     if found.centers is not None:
-        record.offer(found.centers)
+        searcher.offer(found.centers)
         searcher.run([Start(found.centers)])
     elif found.at_least > (problem.k or problem.n_sites):
         seconds = min(max(budget.seconds_left, 1), PATIENCE)

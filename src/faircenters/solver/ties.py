@@ -31,11 +31,12 @@ def break_ties(searcher: Searcher) -> bool:
     record.offer(plan.centers)
     second = Searcher(Layout(average, searcher.layout.team, budget), record, seed=0)
     second.run([Start(plan.centers)])
-    changed = searcher.record.offer((record.plan or plan).centers)
+    searcher.offer((record.plan or plan).centers)
     if small and searcher.record.lower_bound is not None:
         with budget.at_most(work=SECOND):
             prove(second)
-    return searcher.record.offer((record.plan or plan).centers) or changed
+        searcher.offer((record.plan or plan).centers)
+    return searcher.record.plan is not plan
 
 
 def _differ(problem: Problem) -> bool:
@@ -45,7 +46,9 @@ def _differ(problem: Problem) -> bool:
 def _has_idle_centers(problem: Problem, plan: Plan, small: bool) -> bool:
     """Whether some center serves nobody in a group that decides the objective."""
     costs = plan.group_costs + plan.opening_cost
-    deciding = costs >= (costs.max() * (1 - (TIE if small else _CLOSE)) if problem.q == np.inf else 0)
+    deciding = costs >= (
+        costs.max() * (1 - (TIE if small else _CLOSE)) if problem.q == np.inf else 0
+    )
     serving = plan.assignment[problem.weights @ deciding.astype(float) > 0]
     return not np.isin(plan.centers, np.concatenate([serving, problem.keep])).all()
 

@@ -23,7 +23,6 @@ from faircenters.model.solution import (
     solution_of,
 )
 from faircenters.search.restarts import Searcher, Start
-from faircenters.search.starts import completed, fitted
 from faircenters.solver.proving import prove
 from faircenters.solver.reaching import reach_everyone
 from faircenters.solver.ties import break_ties
@@ -71,9 +70,9 @@ def run(problem: Problem, starts: Sequence[Ints], settings: Settings) -> Solutio
 
 
 def _work(searcher: Searcher, starts: Sequence[Ints], settings: Settings) -> None:
-    problem, record, budget = searcher.layout.problem, searcher.record, searcher.layout.budget
+    record, budget = searcher.record, searcher.layout.budget
     for start in starts:
-        record.offer(completed(problem, np.sort(fitted(problem, start))))
+        searcher.offer(start)
     proving = record.lower_bound is not None
     with budget.at_most(seconds=budget.seconds_left / 2 if proving else math.inf):
         searcher.run([Start(start) for start in starts] or [Start()])
@@ -91,8 +90,9 @@ def _work(searcher: Searcher, starts: Sequence[Ints], settings: Settings) -> Non
         record.lower_bound = record.certificate = None
         searcher.run([Start(record.plan.centers)])
     # Another plan with the same objective may have a swap that improves it.
-    while break_ties(searcher) and not proving and record.plan is not None:
-        if not searcher.run([Start(record.plan.centers)]):
+    while break_ties(searcher) and not proving and (tied := record.plan):
+        searcher.run([Start(tied.centers)])
+        if record.plan is tied:
             break
 
 

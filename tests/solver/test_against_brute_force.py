@@ -1,0 +1,80 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from oracle import random_case
+from scipy.sparse import csr_array
+
+import faircenters as fc
+from faircenters.model.limits import Cap, Limits
+
+ROUNDING = 1 + 1e-9
+
+
+def solved(case, optimum, problem=None, **options):
+    """Solve, and check that infeasibility is reported exactly where there is no plan."""
+    if optimum < math.inf:
+        return fc.solve(problem or case.problem(), **options)
+    with pytest.raises(fc.InfeasibleError):
+        fc.solve(problem or case.problem(), **options)
+    return None
+
+
+@pytest.mark.parametrize("opening", [False, True])
+@pytest.mark.parametrize("seed", range(120))
+def test_exact_finds_and_proves_the_optimum(seed, opening):
+    case = random_case(seed, opening=opening)
+    optimum = case.optimum()
+    if solution := solved(case, optimum, method="exact"):
+        assert solution.status == "optimal"
+        assert solution.objective == pytest.approx(optimum, rel=1e-9, abs=0)
+        assert case.objective(solution.centers) == pytest.approx(optimum, rel=1e-9, abs=0)
+        assert solution.certificate.lower_bound <= optimum * ROUNDING
+        assert fc.verify(case.problem(), solution).valid
+
+
+@pytest.mark.parametrize("opening", [False, True])
+@pytest.mark.parametrize("seed", range(25))
+def test_the_bound_stays_under_the_optimum_when_auto_stops_early(seed, opening):
+    case = random_case(seed, clients=4200 if seed % 5 else 9000, sites=10, opening=opening)
+    optimum = case.optimum()
+    if solution := solved(case, optimum, gap=0.05):
+        assert solution.lower_bound <= optimum * ROUNDING
+        assert optimum <= solution.objective * ROUNDING
+        assert solution.gap <= 0.05
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_of_the_best_plans_exact_picks_the_lowest_overall_cost(seed):
+    case = random_case(seed, clients=12, sites=8, gaps=False)
+    optimum = case.optimum()
+    tied = [plan for plan in case.plans() if case.objective(plan) <= optimum * (1 + 1e-13)]
+    solution = fc.solve(case.problem(), method="exact")
+    assert solution.overall == pytest.approx(min(map(case.overall, tied)), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_exact_honors_caps_and_a_limit_on_new_sites(seed):
+    random = np.random.default_rng(seed)
+    case = random_case(seed, sites=8, opening=seed % 4 == 0)
+    problem, plans = case.problem(), case.plans()
+    today, q = plans[random.integers(len(plans))], random.choice([problem.q, math.inf])
+    limits = case.costs(today, case.weights) * random.choice([0.9, 1, 1.1])
+    limits *= len(limits) ** (1 / q)
+    max_new = int(random.integers(len(case.options["keep"]), 4)) if seed % 2 else None
+
+    def allowed(plan):
+        costs = case.costs(plan, case.weights)
+        loads = np.divide(costs, limits, out=np.where(costs > 0, 9.0, 0), where=limits > 0)
+        few = max_new is None or len(set(plan) - set(today)) <= max_new
+        return few and loads.max() < 2 and np.linalg.norm(loads / 2, q) <= ROUNDING / 2
+
+    if q == 1000:
+        q = math.inf
+    cap = Cap("the cap", csr_array(problem.weights), limits, q)
+    problem = replace(problem, limits=Limits((cap,), (), today, max_new))
+    optimum = min(map(case.objective, filter(allowed, plans)), default=math.inf)
+    if solution := solved(case, optimum, problem, method="exact"):
+        assert solution.objective == pytest.approx(optimum, rel=1e-9, abs=0)
+        assert fc.verify(problem, solution).valid
