@@ -143,8 +143,7 @@ class FairClusterer(
     def _validated(self, X: Any, reset: bool) -> Any:
         """Record or check the columns of X. `features` checks the values, wherever they are."""
         if not is_dask(X):
-            kinds = [np.float64, np.float32]
-            return validate_data(self, X, reset=reset, dtype=kinds, ensure_all_finite=False)
+            return validate_data(self, X, reset=reset, dtype=[np.float64, np.float32])
         if X.ndim != 2:
             raise InputError(f"Expected a 2D array, got {X.ndim}D. Reshape your data.")
         columns = pd.DataFrame(columns=X.columns if hasattr(X, "columns") else range(X.shape[1]))
