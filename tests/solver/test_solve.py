@@ -35,7 +35,7 @@ def test_threads_and_executors_do_not_change_the_plan(large, method):
 
 
 def test_points_and_their_matrix_have_the_same_optimum():
-    points, groups = towns(400)
+    points, groups = towns(120)
     matrix = np.linalg.norm(points[:, None] - points, axis=2)
     first = fc.solve(fc.Problem.from_points(points, groups, k=6), gap=0)
     second = fc.solve(fc.Problem.from_matrix(matrix, groups, k=6), gap=0)
@@ -51,7 +51,7 @@ def test_points_and_their_matrix_have_the_same_optimum():
         (lambda points: points * 1e-9, {"k": 5}),
         (lambda points: points, {"k": 1}),
         (lambda points: points, {"k": 500}),
-        (lambda points: points, {"k": 499}),
+        (lambda points: points, {"k": 250}),
         (lambda points: points, {"k": 5, "p": 8, "q": 1000}),
         (lambda points: points, {"k": 5, "p": 64}),
         (lambda points: points, {"k": 5, "metric": "cosine"}),

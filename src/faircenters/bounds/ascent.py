@@ -46,15 +46,15 @@ class Ascent:
     def step(self, target: float) -> None:
         """Do a round toward a value of the dual."""
         relaxation, working = self.relaxation, self._working_set(self.latest)
-        arguments = self.region, self.terms, self.latest.point, working, self.softness, _STEPS
+        arguments = self.region, self.terms, self.latest, working, self.softness, _STEPS
         point, self.opening, rise = relaxation.climb(*arguments)
         self.latest = latest = relaxation.price(self.region, self.terms, point)
         self.rounds += 1
-        # The target may be far off for lack of a plan, but the dual's own scale is 1.
-        short = min(target - self.best.value, max(1, self.best.value))
         gain, missed = latest.value - self.best.value, _missed(latest, working)
         if gain > 0:
             self.best = latest
+        # The target may be far off for lack of a plan, but the dual's own scale is 1.
+        short = min(target - self.best.value, max(self.best.value, 1))
         settled = rise + missed < 0.5 * min(self.softness, short) or self._unsettled > 20
         self._unsettled = 0 if settled else self._unsettled + 1
         self._support = self.opening.sites[self.opening.degrees >= (1e-3 if settled else 0)]
@@ -62,7 +62,7 @@ class Ascent:
             self.softness = max(self.softness / 4, _LEAST_SOFTNESS)
         if gain > 0.1 * short:
             self._idle = 0
-        elif settled and self.softness < max(3 * short, 2 * _LEAST_SOFTNESS):
+        elif settled and self.softness < max(3 * short / latest.scale, 2 * _LEAST_SOFTNESS):
             self._idle += 1
 
     def _working_set(self, pricing: Pricing) -> Ints:

@@ -39,6 +39,7 @@ class Pricing:
     free: Ints
     values: Floats
     count: int  # how many more may open
+    scale: float  # of the dual's terms, at least 1
 
 
 class Opening(NamedTuple):
@@ -47,6 +48,7 @@ class Opening(NamedTuple):
     sites: Ints
     degrees: Floats
     z: Floats
+    paid: Floats  # the opening cost, in all or for each group
     multipliers: Floats
 
 
@@ -82,9 +84,10 @@ class Relaxation:
             layout.budget.spend(3 * table.size)
         near, second = np.concatenate(pairs)[layout.order].T / self.unit
         near = np.where(near < np.inf, near, 1)
-        radii = near + 0.3 * np.minimum(second - near, 2 * near + near.mean())
+        radii = near + 0.3 * (second - near)
         near, radii = np.minimum([near, radii], 1e100 ** (1 / problem.p)) ** problem.p
-        radii = np.minimum(radii, 4 * near + len(problem.group_names) / problem.weights.sum())
+        travelers = max(1, np.count_nonzero(near)) / len(near)  # who bear all of the cost
+        radii = np.minimum(radii, 4 * near + len(problem.group_names) / problem.weights.sum() / travelers)
         thetas = np.full(len(self.terms(Region.whole(self.problem)).offsets), 0.3)
         costs = plan.group_costs + plan.opening_cost
         thetas[: len(costs)] = (costs / costs.max()) ** 2 if 0 < costs.max() < np.inf else 1
@@ -108,7 +111,8 @@ class Relaxation:
         values = values[len(forced) :]
         if count:
             value -= np.maximum(np.partition(values, -count)[-count:], 0).sum()
-        return Pricing(point, value if math.isfinite(value) else -math.inf, free, values, count)
+        value = value if math.isfinite(value) else -math.inf
+        return Pricing(point, value, free, values, count, max(1, prices / 2))
 
     def certificate(self, terms: Terms, pricing: Pricing) -> Certificate:
         """Restate a pricing of the whole problem, client by client."""
@@ -120,7 +124,7 @@ class Relaxation:
         return Certificate(shares, prices, self.unit, self.bound_of(pricing.value))
 
     def climb(
-        self, region: Region, terms: Terms, start: Point, free: Ints, softness: float, steps: int
+        self, region: Region, terms: Terms, last: Pricing, free: Ints, softness: float, steps: int
     ) -> tuple[Point, Opening, float]:
         """Climb the smoothed dual with only these free sites. Return the top, and the rise."""
         layout, geometry, clients = self.layout, self._geometry, self._clients
@@ -128,7 +132,7 @@ class Relaxation:
         sites = np.concatenate([sites, free])
         count = min((self.problem.k or len(sites)) - forced, len(free))
         charges = charges_of(self.problem, region, self.unit, 1 / self.size, sites)
-        start, stretch = self._smoothed(terms, start, softness)
+        scale, (start, stretch) = last.scale, self._smoothed(terms, last.point, softness)
         lanes, rows = len(start.radii), len(terms.scales)
         climber = Climber(lanes + len(start.thetas))
         radii, thetas = climber.trial[:lanes], climber.trial[lanes:]
@@ -136,7 +140,7 @@ class Relaxation:
         radius_slopes, slopes = climber.slopes[:lanes], climber.slopes[lanes:]
         factors, shares, z = np.empty(len(thetas)), np.empty(rows), np.empty(rows)
         values, opened, level = np.empty(len(sites)), np.ones(len(sites)), np.zeros(1)
-        choice = values[forced:], opened[forced:], count, 0.5 * softness / self.size, level
+        choice = values[forced:], opened[forced:], count, 0.5 * softness * scale / self.size, level
         overhead = _STEP_WORK + 12 * lanes + 16 * int(layout.rows.starts[-1]) + 20 * len(sites)
 
         def smoothed_dual() -> float:
@@ -154,8 +158,10 @@ class Relaxation:
             return value
 
         rise = climber.climb(smoothed_dual, steps)
+        costs = self.problem.opening_costs
+        paid = np.zeros(1) if costs is None else np.atleast_1d(opened @ costs[sites] / self.unit)
         top = Point(radii * stretch.radii, thetas * stretch.thetas)
-        return top, Opening(sites, opened, z, factors), rise
+        return top, Opening(sites, opened, z, paid, factors), rise
 
     def _smoothed(self, terms: Terms, point: Point, softness: float) -> tuple[Point, Point]:
         """Set the widths. Return the point, and a stretch that evens out the curvature."""

@@ -8,6 +8,7 @@ import numpy as np
 from faircenters.bounds.region import FREE, OPEN, SHUT, Quota, Region
 from faircenters.bounds.relaxation import Opening, Pricing
 from faircenters.model.arrays import Floats, Ints
+from faircenters.model.objective import norm
 from faircenters.model.plan import Plan
 from faircenters.model.problem import Problem
 
@@ -51,19 +52,18 @@ def settled(problem: Problem, region: Region) -> Region | None:
     return region
 
 
-def by_travel_cost(
-    problem: Problem, region: Region, opening: Opening, short: float
-) -> list[Region]:
+def by_travel_cost(problem: Problem, region: Region, opening: Opening, short: float) -> list[Region]:
     """Halve a range of travel costs, if its chord loses much of what the bound is short by."""
     if problem.opening_costs is None or problem.p == 1:
         return []
-    groups, (intercepts, slopes) = len(problem.group_names), region.chords(problem.p)
-    z, weights = np.maximum(opening.z[:groups], 0), opening.multipliers[:groups]
+    z = np.maximum(opening.z[: len(problem.group_names)], 0)
     if problem.opening_costs.ndim == 1:
-        z, weights = np.array([z @ weights]), np.ones(1)
-    travel = z ** (1 / problem.p)
-    lost = weights * (travel - intercepts - slopes * z)
-    if not lost.clip(0).sum() > 0.3 * short:
+        z = np.array([norm(z, problem.q / problem.p)])
+    travel, (intercepts, slopes) = z ** (1 / problem.p), region.chords(problem.p)
+    relaxed = np.maximum(intercepts + slopes * z + opening.paid, 0)
+    errors = np.diag(np.maximum(travel + opening.paid - relaxed, 0))
+    lost = np.array([norm(relaxed + error, problem.q) for error in errors]) - norm(relaxed, problem.q)
+    if not lost.sum() > 0.3 * short:
         return []
     side = np.arange(len(z)) == lost.argmax()
     margin = 0.2 * (region.high - region.low)

@@ -22,6 +22,7 @@ from faircenters.search.restarts import Searcher
 
 _MEMORY = 2e8  # bytes of prices that waiting regions may hold
 _SEARCH_SHARE = 0.2  # of the work
+_LEAST = 0.01  # the gain that a half is credited with for being smaller
 _ENOUGH = 0.15  # of what a region is short by, gained in both halves
 
 
@@ -78,7 +79,7 @@ class Tree:
         best, most, short = [node], -1.0, min(self._target - node.bound, self._relaxation.unit)
         for regions in self._splits(node):
             children = [self._bounded(region, node) for region in regions]
-            gains = [np.clip((child.bound - node.bound) / short, 1e-3, 1) for child in children]
+            gains = [np.clip((child.bound - node.bound) / short, _LEAST, 1) for child in children]
             if math.prod(gains) > most:
                 best, most = children, math.prod(gains)
             if most > _ENOUGH**2 or self._budget.spent:
