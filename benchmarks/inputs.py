@@ -105,3 +105,18 @@ def priced_tracts(data: Path, state: str, size: int, per_group: bool, p: float) 
     # Travel falls as 1/√k, so one more center saves about travel / 2k.
     costs = np.random.default_rng(0).uniform(1, 2, shape) * 0.9 * travel / (2 * size)
     return tract_problem(data, state, p=p, opening_costs=costs)
+
+
+def households(data: Path, clients: int, sites: int, groups: int = 5, **options: Any) -> fc.Problem:
+    """Synthetic households, scattered around US tracts by population, with some tracts as sites.
+
+    Five groups are drawn from each tract's ethnic shares; any other number, at random.
+    """
+    table, random = tracts(data), np.random.default_rng(0)
+    homes = table.sample(clients, replace=True, weights="population", random_state=0)
+    places = homes[["lat", "lon"]].to_numpy() + random.normal(0, 0.02, (clients, 2))
+    counts = homes[ETHNICITIES].to_numpy().cumsum(axis=1)
+    labels = (counts < random.random((clients, 1)) * counts[:, -1:]).sum(axis=1)
+    labels = labels if groups == len(ETHNICITIES) else random.integers(groups, size=clients)
+    candidates = table[["lat", "lon"]].sample(sites, random_state=0).to_numpy()
+    return fc.Problem.from_points(places, labels, sites=candidates, metric="haversine", **options)

@@ -1,0 +1,108 @@
+"""The swap search beside FasterPAM."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import faircenters as fc
+from benchmarks.harness import Table, Timing, geometric_mean, timed, with_peak_memory
+from benchmarks.inputs import ETHNICITIES, people, tracts, usual_groups
+from benchmarks.peers import distance_matrix, fasterpam
+
+SEEDS = 5
+Poser = Callable[..., fc.Problem]
+
+
+def run(data: Path, quick: bool) -> Iterator[Table]:
+    inputs = list(_inputs(data, 1500 if quick else 10_000))
+    for _, pose, _ in inputs[:1]:
+        _search(pose, 2, 0, k=5)
+    yield _from_points("search-one-thread", inputs, threads=1, counted=False)
+    yield _from_points("search-two-threads", inputs, threads=2, counted=True)
+    yield _other_inputs(inputs, 1500 if quick else 10_000)
+    yield _memory(inputs[-1][1])
+
+
+def _inputs(data: Path, rows: int) -> Iterator[tuple[str, Poser, object]]:
+    state = tracts(data, "CA").head(rows)
+    pose = partial(fc.Problem.from_points, state[["lat", "lon"]], metric="haversine")
+    yield "California", pose, state[ETHNICITIES]
+    for name in ("adult", "credit"):
+        points, table = people(data, name, rows)
+        yield name.title(), partial(fc.Problem.from_points, points), usual_groups(name, table)
+
+
+def _search(pose: Poser, threads: int, seed: int, **options: object) -> np.ndarray:
+    return fc.solve(pose(**options), method="search", seed=seed, threads=threads).centers
+
+
+def _peer(problem: fc.Problem, matrix: np.ndarray | None, threads: int, seed: int) -> np.ndarray:
+    return fasterpam(
+        distance_matrix(problem) if matrix is None else matrix, problem.k, seed, threads
+    )
+
+
+def _loss(problem: fc.Problem, ours: Timing, theirs: Timing) -> str:
+    def mean(timing: Timing) -> float:
+        return fmean(fc.evaluate(problem, centers).objective for centers in timing.results)
+
+    return f"{mean(ours) / mean(theirs) - 1:+.2%}"
+
+
+def _from_points(name: str, inputs: list, threads: int, counted: bool) -> Table:
+    columns = ["input", "k", "FasterPAM", "one group", "ratio", "loss", "with groups", "ratio"]
+    table, ratios = Table(name, columns), []
+    for title, pose, groups in inputs:
+        matrix = None if counted else distance_matrix(pose(k=1))
+        for k in (10, 100):
+            with threadpool_limits(threads):
+                theirs = timed(partial(_peer, pose(k=k), matrix, threads), SEEDS)
+                blind = timed(partial(_search, pose, threads, k=k), SEEDS)
+                fair = timed(partial(_search, pose, threads, k=k, groups=groups), SEEDS)
+            ratios.append([theirs.seconds / blind.seconds, theirs.seconds / fair.seconds])
+            first, second = (f"{ratio:.1f}×" for ratio in ratios[-1])
+            table.add(title, k, theirs, blind, first, _loss(pose(k=k), blind, theirs), fair, second)
+    blind_mean, fair_mean = map(geometric_mean, zip(*ratios, strict=True))
+    table.summary = (
+        f"Geometric mean: {blind_mean:.1f}× with one group, {fair_mean:.1f}× with groups."
+    )
+    return table
+
+
+def _other_inputs(inputs: list, rows: int) -> Table:
+    table = Table("search-other", ["input", "k", "FasterPAM", "faircenters", "ratio", "loss"])
+
+    def compare(title: str, points: Poser, pose: Poser, matrix: np.ndarray | None) -> None:
+        for k in (10, 100):
+            theirs = timed(partial(_peer, points(k=k), matrix, 2), 3)
+            ours = timed(partial(_search, pose, 2, k=k), 3)
+            ratio = f"{theirs.seconds / ours.seconds:.1f}×"
+            table.add(title, k, theirs, ours, ratio, _loss(points(k=k), ours, theirs))
+
+    for title, pose, _ in inputs:
+        matrix = distance_matrix(pose(k=1))
+        compare(f"{title}, as a matrix", pose, partial(fc.Problem.from_matrix, matrix), matrix)
+    pose = partial(fc.Problem.from_points, embeddings(rows, 384))
+    compare("384 dimensions", pose, pose, None)
+    return table
+
+
+def embeddings(rows: int, dimensions: int) -> np.ndarray:
+    """Unit vectors around 50 topics, whose variance falls off slowly as in text embeddings."""
+    random, scales = np.random.default_rng(0), np.arange(1, dimensions + 1) ** -0.4
+    points = random.normal(size=(50, dimensions))[random.integers(50, size=rows)]
+    points = (0.7 * points + random.normal(size=points.shape)) * scales
+    return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
+def _memory(pose: Poser) -> Table:
+    table = Table("search-memory", ["Credit, k = 100", "peak memory of the process"])
+    _, theirs = with_peak_memory(_peer, pose(k=100), None, 2, 0)
+    _, ours = with_peak_memory(partial(_search, pose, 2, 0, k=100))
+    table.add("FasterPAM", f"{theirs:.0f} MB")
+    table.add("faircenters", f"{ours:.0f} MB")
+    return table
