@@ -75,8 +75,8 @@ def test_kept_sites_and_missing_routes_are_refused_with_the_method_to_use(method
 @pytest.mark.parametrize(
     ("method", "problem", "message"),
     [
-        ("fpt", problem_for("lp-rounding"), 'method="lp-rounding"'),
-        ("lp-rounding", problem_for("fpt"), 'method="fpt"'),
+        ("fpt", problem_for("lp-rounding"), 'method "lp-rounding"'),
+        ("lp-rounding", problem_for("fpt"), 'method "fpt"'),
         ("lp-rounding", problem_for("lp-rounding", k=2), "Leave k out"),
         ("multi-swap", problem_for("multi-swap", p=2), "p = 1"),
     ],

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from faircenters.datasets import georgia
+from faircenters.model.highs import SolverError
 
 PLAN_KEYS = {"centers", "objective", "group_costs", "overall"}
 PROOF_KEYS = {"lower_bound", "gap", "guarantee", "status"}
@@ -172,3 +173,28 @@ def test_a_thousand_groups_are_summarized(command):
 
     assert "worst-off 30 of 1,000 groups" in text
     assert len(text.splitlines()) < 60
+
+
+def test_evaluate_reads_the_plan_in_a_directory_that_out_wrote(command, villages):
+    solved = command(f"solve {villages} -k 2 --json --out saved").json
+
+    assert command(f"evaluate {villages} --plan saved --json").json["centers"] == solved["centers"]
+
+
+@pytest.mark.parametrize("name", ["", "solve", "verify", "cluster"])
+def test_help_shows_no_value_beside_a_flag_that_takes_none(command, name):
+    run = command(f"{name} --help")
+
+    assert "--help" in run.out
+    assert "bool" not in run.out.lower()
+
+
+def test_a_solver_that_fails_gives_its_message_and_status_1(command, villages, monkeypatch):
+    def fail(*_, **__):
+        raise SolverError("HiGHS failed.")
+
+    monkeypatch.setattr("faircenters.solver.solve_from", fail)
+    run = command(f"solve {villages} -k 1")
+
+    assert run.status == 1
+    assert run.err.endswith("Error: HiGHS failed.\n")

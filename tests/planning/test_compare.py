@@ -6,6 +6,7 @@ import pytest
 from planning.towns import TODAY, every_plan, scored, table_study, town
 
 from faircenters import InfeasibleError, InputError
+from faircenters.exact import cover
 from faircenters.planning import Question, compare, summary, to_json
 from faircenters.planning.advice import cautions, remarks
 
@@ -171,6 +172,36 @@ def test_a_tiny_group_that_decides_the_plan_draws_a_warning(size, warned):
     warnings = cautions(compare(study, Question(k=1)))
 
     assert ["island counts 3" in text for text in warnings] == [True] * warned
+
+
+@pytest.mark.parametrize(("size", "warned"), [(2_200_000, False), (20_000, True)])
+def test_millions_of_people_are_no_tiny_group_even_in_a_nation(size, warned):
+    study = table_study([[1, 20], [50, 21]], {"most": [3e8, 0], "few": [0, size]})
+
+    assert len(cautions(compare(study, Question(k=1)))) == warned
+
+
+def test_a_plan_that_a_safeguard_chose_is_not_said_to_be_free():
+    study = table_study([[30, 29.9], [10, 25]], {"a": [5, 0], "b": [0, 5]})
+
+    effect = summary(compare(study, Question(k=1, slack=0.02))).effect
+
+    assert effect.endswith("With this safeguard, the plan is the one with the best average.")
+
+
+def test_advice_on_the_longest_trip_gets_only_the_time_that_is_left(monkeypatch):
+    allowed = []
+
+    def least_trip(problem, seconds):
+        allowed.append(seconds)
+        return cover.Trip(np.inf, is_least=False)
+
+    monkeypatch.setattr(cover, "least_trip", least_trip)
+    study = table_study([[1, 20], [50, 2]], {"all": [1, 1]})
+    with pytest.raises(InfeasibleError, match="-k 2"):
+        compare(study, Question(k=1, max_trip=5), time_limit=3)
+
+    assert 0 < allowed[0] <= 3
 
 
 def test_report_groups_do_not_steer_the_plan():

@@ -101,7 +101,7 @@ def _solve(
     run.check()
     kept = np.array(model.getSolution().col_value[:count]) < 0.5
     if status != "kOptimal" or (~kept).sum() != t:
-        raise highs.SolverError(f'HiGHS failed to close centers ({status}). Use method="auto".')
+        raise highs.SolverError(f'HiGHS failed to close centers ({status}). Use the method "auto".')
     return kept, model.getInfo().mip_dual_bound
 
 

@@ -113,7 +113,7 @@ class Bundles:
         status = highs.run(model, run.seconds_left)
         run.report("rounding")
         if status != "kOptimal":
-            raise highs.SolverError(f'HiGHS failed to round ({status}). Use method="auto".')
+            raise highs.SolverError(f'HiGHS failed to round ({status}). Use the method "auto".')
         variables = np.array(model.getSolution().col_value)
         return variables[:-1], variables[-1]
 

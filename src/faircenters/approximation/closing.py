@@ -107,7 +107,7 @@ def close_centers(
     if surplus < 0:
         raise InputError(f"centers holds {len(given.centers)} different sites, fewer than k = {k}.")
     if closing.is_exact(problem, len(given.centers)):
-        remedy = 'Pass fewer centers, or use method="auto" with these as the sites.'
+        remedy = 'Pass fewer centers, or use the method "auto" with these as the sites.'
         run.refuse_hours(subset_seconds(problem.n_clients, k, surplus), remedy)
 
     def algorithm() -> Outcome:

@@ -8,7 +8,7 @@ from faircenters.model.arrays import as_number
 from faircenters.model.errors import InputError
 from faircenters.model.problem import Problem
 
-USE_AUTO = 'Use method="auto".'
+USE_AUTO = 'Use the method "auto".'
 
 
 def clustering_size(problem: Problem, method: str) -> int:
@@ -16,7 +16,7 @@ def clustering_size(problem: Problem, method: str) -> int:
     if problem.opening_costs is not None or problem.k is None:
         raise InputError(
             f"{method} opens k centers and knows no opening costs. "
-            'Use method="lp-rounding" or "auto".'
+            'Use the method "lp-rounding" or "auto".'
         )
     _refuse_side_conditions(problem, method)
     return problem.k
@@ -24,11 +24,13 @@ def clustering_size(problem: Problem, method: str) -> int:
 
 def require_facility_location(problem: Problem, method: str) -> None:
     if problem.opening_costs is None:
-        raise InputError(f'{method} needs opening costs. For k centers use method="fpt" or "auto".')
+        raise InputError(
+            f'{method} needs opening costs. For k centers use the method "fpt" or "auto".'
+        )
     if problem.k is not None and problem.k < problem.allowed.sum():
         raise InputError(
             f"{method} lets the opening costs decide the number of centers, and cannot hold it "
-            f'to k = {problem.k}. Leave k out, or use method="auto".'
+            f'to k = {problem.k}. Leave k out, or use the method "auto".'
         )
     _refuse_side_conditions(problem, method)
 

@@ -71,13 +71,13 @@ class MultiSwap:
         if problem.p != 1:
             raise InputError(
                 f"{run.method} is for p = 1, not {problem.p:g}. "
-                'Use method="local-search", "fpt" or "auto".'
+                'Use the method "local-search", "fpt" or "auto".'
             )
         if swap_size is None:
             quick = [t for t in (2, 3) if _search_seconds(problem, k, t) <= _DEFAULT_SECONDS]
             swap_size = max(quick, default=1)
         swap_size = as_integer(swap_size, "swap_size", 1)
-        remedy = 'Lower swap_size, or use method="local-search" or "auto".'
+        remedy = 'Lower swap_size, or use the method "local-search" or "auto".'
         run.refuse_hours(_search_seconds(problem, k, swap_size), remedy)
         exponent = search_exponent(
             problem, exponent, math.log(len(problem.group_names), _NORM_LOSS)

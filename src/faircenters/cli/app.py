@@ -1,5 +1,6 @@
 """Register the commands, and turn bad input into a message and exit status 2."""
 
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -11,6 +12,7 @@ import faircenters
 from faircenters.cli.cluster import cluster
 from faircenters.cli.demo import demo
 from faircenters.cli.evaluate import evaluate
+from faircenters.cli.help import Command, Group
 from faircenters.cli.options import flattened
 from faircenters.cli.solve import solve
 from faircenters.cli.sweep import sweep
@@ -23,6 +25,7 @@ FAILURE, BAD_INPUT = 1, 2
 COMMANDS: list[Callable[..., None]] = [demo, solve, evaluate, sweep, tradeoff, verify, cluster]
 
 app = typer.Typer(
+    cls=Group,
     help="Choose centers so that the worst-off group is served as well as possible.",
     no_args_is_help=True,
     add_completion=False,
@@ -30,7 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in COMMANDS:
-    app.command()(flattened(command))
+    app.command(cls=Command)(flattened(command))
 
 
 def _print_version(asked: bool) -> None:
@@ -51,6 +54,19 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and exit with its status."""
+    if arguments is not None:
+        _run(arguments)
+        return
+    # The process is ours. Importing numba and pandas makes many objects that live for good, and
+    # the collector would walk through them again and again, and once more on the way out.
+    gc.set_threshold(200_000)
+    try:
+        _run(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def _run(arguments: list[str]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit a legacy console's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -19,7 +19,12 @@ def evaluate(
     measure: Measure,
     output: Output,
     plan: Annotated[
-        Many, option(PLAN, "FILE", "A plan: a table of site ids, or saved JSON. May be repeated.")
+        Many,
+        option(
+            PLAN,
+            "FILE",
+            "A plan: a table of site ids, saved JSON, or an --out directory. May be repeated.",
+        ),
     ] = None,
     centers: Annotated[
         Many, option(PLAN, "ID,…", "A plan, as its sites' ids. May be repeated.")
@@ -28,7 +33,8 @@ def evaluate(
     """Score given plans side by side, and against today's network."""
     from faircenters import planning
 
-    files, lists = list(dict.fromkeys(plan or ())), centers or []
+    saved = (str(Path(name, "plan.json")) if Path(name).is_dir() else name for name in plan or ())
+    files, lists = list(dict.fromkeys(saved)), centers or []
     inputs = [*reading.files(), *files]
     check_output(output, inputs)
     study = reading.study()

@@ -16,6 +16,7 @@ from faircenters.planning.terms import (
 
 SMALL_SLACK = 0.02
 _TINY_SHARE = 0.01  # of the population
+_SIZABLE, _SIZABLE_SHARE = 10_000, 0.001  # a group above both is not tiny, even in a nation
 _TINY_RATIO = 0.1  # to the largest group, so that many groups of one size are not all tiny
 
 
@@ -53,7 +54,8 @@ def _deciding_tiny_groups(fair: Outcome, average: Outcome) -> list[Access]:
     """Find the tiny groups that pulled the plan away from the best average, worst-off first."""
     pairs = [pair for pair in zip(average.groups, fair.groups, strict=True) if pair[0].optimized]
     largest = max(group.size for group, _ in pairs)
-    limit = min(_TINY_SHARE * fair.everyone.size, _TINY_RATIO * largest)
+    sizable = max(_SIZABLE, _SIZABLE_SHARE * fair.everyone.size)
+    limit = min(_TINY_SHARE * fair.everyone.size, _TINY_RATIO * largest, sizable)
     large = [pair for pair in pairs if pair[0].size >= limit]
     worst_before, worst_after = (max(pair[side].cost for pair in large) for side in (0, 1))
     pulling = [

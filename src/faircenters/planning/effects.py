@@ -43,8 +43,15 @@ def _standing(comparison: Comparison, subject: Outcome) -> str:
     if len(subject.plan.group_names) == 1:
         return f"{overall}."
     worst = f"{group_phrase(subject.worst)}, is at {cost_text(subject.worst.cost, unit)}"
-    free = " Fairness costs nothing here: this plan also has the best average."
-    return f"{overall}; the worst-off group, {worst}.{free if comparison.best_average else ''}"
+    return f"{overall}; the worst-off group, {worst}.{_also_best_average(comparison)}"
+
+
+def _also_best_average(comparison: Comparison) -> str:
+    if comparison.best_average is None:
+        return ""
+    if comparison.question.slack is not None or comparison.question.max_price is not None:
+        return " With this safeguard, the plan is the one with the best average."
+    return " Fairness costs nothing here: this plan also has the best average."
 
 
 def _against(comparison: Comparison, subject: Outcome, other: Outcome) -> str:

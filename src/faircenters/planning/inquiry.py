@@ -42,7 +42,7 @@ class Inquiry:
     def solve(
         self, name: str, problem: Problem, starts: Iterable[Ints], share: float, **options: Any
     ) -> Solution:
-        with naming_the_stranded(self.study, self.question, problem):
+        with naming_the_stranded(self.study, self.question, problem, self.runner):
             return self.runner.solve(name, problem, [*starts, *self.today], share, **options)
 
     def best_average(self, share: float, starts: Iterable[Ints] = ()) -> Solution:

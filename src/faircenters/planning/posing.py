@@ -9,7 +9,7 @@ from faircenters.model.errors import InfeasibleError, InputError, some
 from faircenters.model.limits import Cap, Limits
 from faircenters.model.plan import evaluate
 from faircenters.model.problem import Problem, average_problem
-from faircenters.planning.figures import cost_text, percent_text
+from faircenters.planning.figures import cost_text, count_text, percent_text
 from faircenters.planning.question import Question, flag
 from faircenters.readers.study import Study
 
@@ -121,7 +121,7 @@ def _check_change(study: Study, question: Question, today: Ints, others: Ints) -
     add, close, move = question.add or 0, question.close or 0, question.move or 0
     if close > len(today) or close == len(today) + add:
         raise InputError(
-            f"--close {close} is too many: there are {len(today):,} centers today, "
+            f"--close {close} is too many: today's network has {count_text(len(today), 'center')}, "
             "and a plan needs at least one."
         )
     if add > len(others):
@@ -145,7 +145,8 @@ def _check_size(problem: Problem, study: Study) -> None:
     k, kept = problem.k, problem.keep
     if k is None and problem.opening_costs is None:
         others = "--opening-cost" if study.existing is None else "--add, --close or --move"
-        raise InputError(f"Give -k, the number of centers, or let {others} settle it.")
+        scoring = "" if study.existing is None else " To score today's network, use `evaluate`."
+        raise InputError(f"Give -k, the number of centers, or let {others} settle it.{scoring}")
     if k is not None and k > problem.n_sites:
         raise InputError(f"k = {k:,}, but there are only {problem.n_sites:,} sites. Lower -k.")
     if k is not None and len(kept) > k:

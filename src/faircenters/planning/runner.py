@@ -1,6 +1,7 @@
 """Run the several solves that answer one question, within one time limit and one Ctrl-C."""
 
 import math
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, TypedDict, TypeVar
@@ -88,17 +89,17 @@ class Runner:
 
         starts, already = list(starts), self.interrupted
         settings = self.options | options | {"time_limit": self.time_limit(share)}
-        seconds = 0.0
+        seconds, heard = 0.0, time.perf_counter()
 
         def hear(progress: Progress) -> None:
-            nonlocal seconds
-            seconds = progress.seconds
+            nonlocal seconds, heard
+            seconds, heard = progress.seconds, time.perf_counter()
             self.report(name, progress)
 
         try:
             solution = solve_from(problem, starts, progress=hear, **settings)
         except InputError:
-            self.charge(seconds)
+            self.charge(seconds + time.perf_counter() - heard)
             raise
         except Interrupted as stop:
             self.interrupted, solution = True, stop.solution

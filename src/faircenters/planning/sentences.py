@@ -77,9 +77,10 @@ def _sweep_finding(sweep: Sweep) -> str:
     least, most = min(sweep.steps), max(sweep.steps)
     if sweep.target is None:
         first, last = (cost_text(sweep.steps[k].plan.objective, unit) for k in (least, most))
-        start = f"{first} with {count_text(least, 'center')} and " if least < most else ""
+        up_to = "" if comparison.problem.opening_costs is None else "at most "
+        start = f"{first} with {up_to}{count_text(least, 'center')} and " if least < most else ""
         objective = capitalized(objective_phrase(comparison))
-        return f"{objective} is {start}{last} with {count_text(most, 'center')}."
+        return f"{objective} is {start}{last} with {up_to}{count_text(most, 'center')}."
     goal = f"every group's {cost_phrase(comparison.problem.p)}"
     goal += f" to {limit_text(sweep.target, unit)} or less"
     if sweep.fewest is None:

@@ -1,6 +1,7 @@
 """Say who cannot be reached in the analyst's terms: ids, head counts, and the flag to change."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,19 +10,28 @@ from faircenters.model.errors import InfeasibleError, some
 from faircenters.model.problem import Problem
 from faircenters.planning.figures import ceiling_text, count_text, limit_text, size_text
 from faircenters.planning.question import Question
+from faircenters.planning.runner import Runner
 from faircenters.planning.terms import client_label, group_name
 from faircenters.readers.study import Study
 
 
 @contextmanager
-def naming_the_stranded(study: Study, question: Question, problem: Problem) -> Iterator[None]:
-    """Restate the solver's error about clients out of reach, which knows only their indexes."""
+def naming_the_stranded(
+    study: Study, question: Question, problem: Problem, runner: Runner, share: float = 1
+) -> Iterator[None]:
+    """Restate the solver's error about clients out of reach, which knows only their indexes.
+
+    Working out a remedy takes at most this `share` of the time that is left.
+    """
     try:
         yield
     except InfeasibleError as error:
         if not error.stranded:
             raise
-        parts = _cause(study, question, problem, error), _remedy(study, question, problem, error)
+        began = time.perf_counter()
+        remedy = _remedy(question, problem, error, runner.time_limit(share) or math.inf)
+        runner.charge(time.perf_counter() - began)
+        parts = _cause(study, question, problem, error), remedy
         raise InfeasibleError(" ".join(parts), error.stranded, error.least_k) from None
 
 
@@ -41,19 +51,21 @@ def _cause(study: Study, question: Question, problem: Problem, error: Infeasible
     return f"No {plan} {goal}. One that comes close strands {who}."
 
 
-def _remedy(study: Study, question: Question, problem: Problem, error: InfeasibleError) -> str:
-    from faircenters.exact.cover import least_trip
+def _remedy(question: Question, problem: Problem, error: InfeasibleError, seconds: float) -> str:
+    from faircenters.exact.cover import PATIENCE, least_trip
 
     remedies, lead = [], "The least that would do is"
     if error.least_k is not None and problem.k is not None and error.least_k > problem.k:
         remedies.append(_more_centers(question, error.least_k, error.least_k - problem.k))
     if question.max_trip is not None:
-        trip = least_trip(replace(problem, distances=replace(problem.distances, max_trip=math.inf)))
+        any_trip = replace(problem, distances=replace(problem.distances, max_trip=math.inf))
+        trip = least_trip(any_trip, min(seconds, PATIENCE))
         if trip.length < math.inf:
             remedies.append(f"--max-trip {ceiling_text(trip.length)}")
             lead = lead if trip.is_least else "It can be done with"
     if not remedies:
-        return "Allow more centers, or leave these clients out."
+        longer = "" if question.max_trip is None else " or a longer --max-trip"
+        return f"Allow more centers{longer}, or leave these clients out."
     return f"{lead} {', or else '.join(remedies)}."
 
 

@@ -175,9 +175,9 @@ class _Ladder:
         return self.runner.solve(f"k = {k}", self.problems[k], starts, share, **options)
 
     def _attempt(self, k: int, solve: Callable[[], Solution]) -> None:
-        inquiry = self.inquiries[k]
+        inquiry, problem, share = self.inquiries[k], self.problems[k], 1 / len(self.problems)
         try:
-            with naming_the_stranded(inquiry.study, inquiry.question, self.problems[k]):
+            with naming_the_stranded(inquiry.study, inquiry.question, problem, self.runner, share):
                 self.solutions[k] = solve()
         except (InfeasibleError, NoPlanFoundError) as error:
             self.failures[k] = error

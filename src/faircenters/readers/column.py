@@ -21,8 +21,9 @@ from faircenters.readers.writing import FORMULA
 Texts = NDArray[np.object_]
 
 _ESCAPED = re.compile(f"'(?={FORMULA})")
-_SYMBOLS = {"-", "--", "–", "—", ".", "..", "...", ":", "?", "n", "x", "(x)", "#n/a"}
+_SYMBOLS = {"-", "--", "–", "—", ".", "..", "...", ":", "?", "n", "x", "(x)"}
 _NOTHING = _SYMBOLS | {marker.lower() for marker in numbers.NO_VALUE}
+_FAILED_FORMULA = r"^\s*#(N/A|(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC)!|NAME\?)\s*$"
 
 
 @dataclass(eq=False)
@@ -103,7 +104,15 @@ class Column:
         found = np.zeros(len(self), dtype=bool)
         if among.any():
             found[among] = [cell.lower().strip("*") in _NOTHING for cell in self.text[among]]
+            found |= among & self.failed_formulas()
         return found
+
+    def failed_formulas(self) -> Bools:
+        """Mark the cells that hold a spreadsheet's error, such as #REF!."""
+        return numbers.matches(self.strings, _FAILED_FORMULA)
+
+    def refuse_failed_formulas(self, remedy: str) -> None:
+        self.refuse(self.failed_formulas(), "is a formula's error", remedy)
 
     def place(self, index: int) -> str:
         origin = self.origin

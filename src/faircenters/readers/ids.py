@@ -109,6 +109,7 @@ def check_ids(column: Column, flag: str | None) -> None:
     """Refuse blank, repeated and mangled ids."""
     ids, other = column.text, f", or name another column with {flag}" if flag else ""
     column.refuse(ids == "", "is not an id", f"Fill it in or delete the row{other}.")
+    column.refuse_failed_formulas(f"Put the id there or delete the row{other}.")
     suspects = np.flatnonzero(matches(column.strings, r"(?i)\de\+\d|total|sum|gesamt"))
     for pattern, cause, remedy in _MANGLED:
         bad = np.zeros(len(ids), dtype=bool)

@@ -12,7 +12,7 @@ from faircenters.readers.formats.reader import Reader
 from faircenters.readers.log import Log, quoted
 from faircenters.readers.sources import Sources
 from faircenters.readers.study import InputFile
-from faircenters.readers.table import Table
+from faircenters.readers.table import Table, column_hint
 
 
 @dataclass(eq=False)
@@ -55,7 +55,7 @@ class Inputs:
                 name = text.partition("=")[0]
                 known = dict.fromkeys(h for table in self._previews for h in table.columns)
                 raise InputError(
-                    f"--where: no file has a column {quoted(name)}. {choices(name, known)}"
+                    f"--where: no file has a column {quoted(name)}. {column_hint(name, known)}"
                 )
 
     def files(self) -> tuple[InputFile, ...]:

@@ -214,7 +214,9 @@ def _labels(side: Side, column: Column, sources: Sources, population: Floats) ->
         if _whole(label) != spelling:
             side.log.warn(f"{column}: {quoted(label)} was read as {quoted(spelling)}.")
     labels = np.array([usual[label] for label in column.text], dtype=object)
-    absent = (labels == "") | _coded(column, matches(column.strings, "-"))
+    absent = (
+        (labels == "") | _coded(column, matches(column.strings, "-")) | column.failed_formulas()
+    )
     if (
         odd := column.says_nothing(~absent & side.kept) & matches(column.strings, r"\S\S|\W")
     ).any():

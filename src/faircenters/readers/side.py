@@ -11,12 +11,12 @@ import numpy as np
 import pyarrow as pa
 
 from faircenters.model.arrays import Bools, Floats, Ints
-from faircenters.model.errors import InputError, choices, some
+from faircenters.model.errors import InputError, some
 from faircenters.readers.column import Column, Origin, Texts
 from faircenters.readers.ids import check_ids, name_column, own_key
 from faircenters.readers.log import Log, counted, examples, quoted
 from faircenters.readers.study import Excluded
-from faircenters.readers.table import Table
+from faircenters.readers.table import Table, column_hint
 
 
 @dataclass(eq=False)
@@ -54,9 +54,8 @@ class Side:
 
     def __getitem__(self, name: str) -> Column:
         if (column := self.find(name)) is None:
-            raise InputError(
-                f"{self.name} has no column {quoted(name)}. {choices(name, self.merged.columns)}"
-            )
+            hint = column_hint(name, self.merged.columns)
+            raise InputError(f"{self.name} has no column {quoted(name)}. {hint}")
         return column
 
     @property

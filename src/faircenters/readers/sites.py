@@ -22,10 +22,19 @@ def has_mark(side: Side, rule: str) -> bool:
     return side.find(rule) is not None or ("=" in rule and bool(side.merged.conditions([rule])))
 
 
+def id_hint(side: Side, rule: str) -> str | None:
+    """Say how to name sites by id, if ids were given in place of a column."""
+    if side.key is None or {rule, rule.partition(",")[0]}.isdisjoint(side.key.text):
+        return None
+    return f'To name sites by id, write "{side.key.header}={rule}".'
+
+
 def marked(side: Side, rule: str) -> Bools:
     """Read a yes/no column, in which a blank is a no, or else a condition ``COL=VALUE``."""
     if side.find(rule) is None and has_mark(side, rule):
         return side.merged.meets([rule])
+    if side.find(rule) is None and (hint := id_hint(side, rule)):
+        raise InputError(f"{side.name} has no column {quoted(rule)}. {hint}")
     column = side[rule]
     answers = list(map(folded, column.text))
     yes, no = (np.array([bool(kind.fullmatch(a)) for a in answers]) for kind in (_YES, _NO))

@@ -15,6 +15,8 @@ from faircenters.readers.column import Column, Origin, Texts, clean, cleaned
 from faircenters.readers.log import examples, quoted
 from faircenters.readers.numbers import looks_numeric
 
+_NEGATION = re.compile(r"^[!~^]|[!~^]$")  # forgiving this punctuation would reverse the meaning
+
 
 def words(header: str) -> str:
     """Reduce a header to lower-case words: "Total_Pop " and "total pop" are one name."""
@@ -24,6 +26,13 @@ def words(header: str) -> str:
 def folded(value: str) -> str:
     """Reduce a label to what tells it from others: "AZ." is "az", and "2.0" is "2"."""
     return re.sub(r"(?<=\d)\.0+$|\.$", "", unicodedata.normalize("NFKC", value).casefold())
+
+
+def column_hint(name: str, headers: Iterable[str]) -> str:
+    """Suggest a header. One too long to be near the name may still have its words in it."""
+    known = list(headers)
+    holding = [header for header in known if f" {words(name)} " in f" {words(header)} "]
+    return f"Did you mean {quoted(holding[0])}?" if len(holding) == 1 else choices(name, known)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +51,7 @@ class Table:
     def __getitem__(self, name: str) -> Column:
         if (column := self.find(name)) is None:
             raise InputError(
-                f"{self.name} has no column {quoted(name)}. {choices(name, self.columns)}"
+                f"{self.name} has no column {quoted(name)}. {column_hint(name, self.columns)}"
             )
         return column
 
@@ -72,6 +81,11 @@ class Table:
         """Return the column of this name, forgiving case, padding and punctuation."""
         exact, loose = self._spellings
         found = exact.get(clean(name)) or loose.get(words(name))
+        if found and _NEGATION.search(clean(name)) and not _NEGATION.search(found[0].header):
+            raise InputError(
+                f'There is no "not", as in {quoted(name)}. '
+                f'Name the values that you want, as in "{found[0].header}=A,B".'
+            )
         if not found and self.geometry is not None and len(name) > 10:
             found = exact.get(name[:10])  # shapefiles cut names there
         if found and any(not other.cells.equals(found[0].cells) for other in found[1:]):
@@ -111,6 +125,7 @@ class Table:
     def labels(self, name: str) -> Texts:
         column = self[name]
         column.refuse(column.text == "", "is not a label", 'Fill it in, with "unknown" if need be.')
+        column.refuse_failed_formulas('Fill it in, with "unknown" if need be.')
         return column.text
 
     def numbers(self, name: str) -> Floats:

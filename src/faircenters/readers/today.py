@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faircenters.model.arrays import Bools, Ints
-from faircenters.model.errors import InputError, choices
+from faircenters.model.errors import InputError
 from faircenters.readers.coordinates import Coordinates, coincide
 from faircenters.readers.formats.opening import whole_table
 from faircenters.readers.ids import Match, locate
@@ -14,8 +14,9 @@ from faircenters.readers.inputs import Inputs
 from faircenters.readers.links import best_link, side_keys, table_keys
 from faircenters.readers.log import counted, quoted
 from faircenters.readers.side import Side
-from faircenters.readers.sites import has_mark, marked
+from faircenters.readers.sites import has_mark, id_hint, marked
 from faircenters.readers.sources import Sources
+from faircenters.readers.table import column_hint
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def todays_file(inputs: Inputs, sites: Side) -> Side | None:
     if not os.path.exists(name) and not os.path.splitext(name)[1] and "#" not in name:
         raise InputError(
             f"--existing: {quoted(name)} is neither a file nor a column of {sites.name}. "
-            f"{choices(name, sites.merged.columns)}"
+            f"{id_hint(sites, name) or column_hint(name, sites.merged.columns)}"
         )
     reader = inputs.reader(inputs.file(name, "existing"), name)
     if any(np.isin(reader.preview().columns[:1], key.text).any() for key in side_keys(sites)):

@@ -55,7 +55,7 @@ class Fractional:
 
     def require_trust(self) -> None:
         if not self.trusted:
-            raise SolverError('The solver did not solve the relaxation. Use method="auto".')
+            raise SolverError('The solver did not solve the relaxation. Use the method "auto".')
 
 
 def hint_from(problem: Problem, plan: Plan) -> Hint:

@@ -92,8 +92,23 @@ def whole_table(reader: Reader) -> Table:
 def read_json(file: File) -> Any:
     try:
         return json.loads(file.read())
-    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
+    except json.JSONDecodeError as error:
+        raise InputError(f"{file.name} is not valid JSON: {_json_fault(error)}") from None
+    except (ValueError, RecursionError) as error:
         raise file.damaged(error) from None
+
+
+def _json_fault(error: json.JSONDecodeError) -> str:
+    text, place = error.doc, f"line {error.lineno}, column {error.colno}"
+    if error.msg == "Extra data":
+        return f"a second value starts at {place}. Keep one, or put them all in one list."
+    if not text[error.pos :].strip() or error.msg.startswith("Unterminated"):
+        return f"it breaks off at {place}. Export or download it again, whole."
+    found = text[error.pos : error.pos + 20].splitlines()[0]
+    return (
+        f"at {place}, it has {quoted(found)} ({error.msg.lower()}). JSON takes double quotes, "
+        "null for no value, and no comma after the last item. Correct it, or export it again."
+    )
 
 
 def _json_grid(content: Any, file: File) -> Grid:

@@ -1,10 +1,14 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+from typing import Any
+from xml.etree.ElementTree import ParseError
+from zipfile import BadZipFile
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from faircenters.model.errors import InputError, choices
+from faircenters.readers.formats.error_cells import error_cells
 from faircenters.readers.formats.file import File
 from faircenters.readers.formats.grid import Grid
 from faircenters.readers.formats.layout import SAMPLE_ROWS, find_layout
@@ -14,12 +18,16 @@ from faircenters.readers.log import Log, examples, quoted
 def worksheet(file: File, log: Log) -> Grid:
     """Return the sheet that is named, or else the only one that holds a table."""
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(file.read()))
+        content = file.read()
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         name = _named(book, file) if file.part and not file.member else _only_table(book, file)
         if len(book.sheet_names) > 1 and not file.part:
             log.note(f"{file.name}: read the sheet {quoted(name)}.")
-        return Grid.of_values(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-    except CalamineError as error:
+        rows: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        for row, column, text in error_cells(io.BytesIO(content), name):
+            rows[row][column] = text
+        return Grid.of_values(rows)
+    except (CalamineError, ParseError, BadZipFile, IndexError) as error:
         raise file.damaged(error) from None
 
 

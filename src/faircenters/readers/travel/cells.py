@@ -75,6 +75,8 @@ def distances(column: Column, values: Floats, no_route: Sequence[float]) -> Floa
     blank = np.isnan(values)
     if not pa.types.is_floating(column.cells.type):
         remedy = "Write a number, or leave the cell blank if there is no route."
+        if blank.any():
+            column.refuse_failed_formulas(remedy)
         column.refuse(blank & ~column.says_nothing(blank), "is not a distance", remedy)
     for code in no_route:
         blank |= values == code

@@ -1,0 +1,94 @@
+"""Mistakes that would change the answer if they were forgiven, and the advice that they get."""
+
+import openpyxl
+import pytest
+
+
+def workbook(name, rows):
+    book = openpyxl.Workbook()
+    book.active.append(["Made by the transport team"])
+    sheet = book.create_sheet("Data")
+    for row in rows:
+        sheet.append(row)
+    book.save(name)
+    return name
+
+
+@pytest.mark.parametrize("error", ["#REF!", "#DIV/0!", "#N/A", "#NAME?"])
+@pytest.mark.parametrize("row", [1, 3])
+def test_a_failed_formula_in_a_matrix_is_not_a_missing_route(refusal, write, error, row):
+    rows = [["id", "Hall", "Mill"], ["01", 5, 6], ["02", 7, 8], ["NA", 9, 10]]
+    rows[row][2] = error
+    text = "".join(",".join(map(str, cells)) + "\n" for cells in rows)
+
+    for matrix in workbook("m.xlsx", rows), write("m.csv", text):
+        expected = f'row {row + 1}, column "Mill": "{error}" is a formula\'s error'
+        assert expected in refusal(matrix=matrix)
+
+
+def test_a_failed_formula_is_found_beyond_column_z(refusal):
+    rows = [["id", *(f"s{n}" for n in range(30))]]
+    rows += [[client, *range(1, 31)] for client in ("01", "02", "NA")]
+    rows[2][28] = "#VALUE!"
+
+    assert 'row 3, column "s27": "#VALUE!"' in refusal(matrix=workbook("m.xlsx", rows))
+
+
+def test_a_failed_formula_among_people_is_missing_data(study, refusal):
+    rows = [["id", "lat", "lon", "people", "band"], ["a", 50, -3, 10, "low"]]
+    rows += [["b", 51, -3, "#DIV/0!", "low"], ["c", 52, -3, 30, "#N/A"]]
+    areas = workbook("a.xlsx", rows)
+
+    assert '"#DIV/0!"' in refusal(areas, population="people")
+    assert '"#N/A"' in refusal(areas, group_by="band")
+    filled = study(areas, population="people", group_by="band", missing="fill")
+    assert {name: sum(people) for name, people in filled.groups.items()} == {
+        "low": 10,
+        "unknown": 30,
+    }
+
+
+def test_a_failed_formula_is_not_an_id(refusal):
+    areas = workbook("a.xlsx", [["id", "lat", "lon"], ["a", 50, -3], ["#REF!", 51, -3]])
+
+    assert "is a formula's error" in refusal(areas, id="id")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"where": "band!=low"}, {"where": "band ~= low"}, {"existing": "!open"}, {"keep": "open!=no"}],
+)
+def test_a_negation_is_not_read_as_its_opposite(refusal, options):
+    assert 'There is no "not"' in refusal(sites="sites.csv", **options)
+
+
+@pytest.mark.parametrize("flag", ["existing", "keep"])
+def test_ids_in_place_of_a_column_are_shown_the_form_that_works(study, refusal, flag):
+    message = refusal(sites="sites.csv", **{flag: "Hall,Mill - East"})
+
+    assert 'write "site=Hall,Mill - East"' in message
+    found = study(sites="sites.csv", **{flag: "site=Hall,Mill - East"})
+    assert list(found.kept if flag == "keep" else found.existing) == [0, 1]
+
+
+def test_a_word_of_a_long_header_suggests_that_header(refusal, write):
+    write("imd.csv", "id,Index of Multiple Deprivation (IMD) Decile\n01,1\n02,2\nNA,2\n")
+
+    message = refusal(join="imd.csv", group_by="decile")
+
+    assert 'Did you mean "Index of Multiple Deprivation (IMD) Decile"?' in message
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"durations": [[1, 2], [3,', "breaks off at line 1, column 27"),
+        ("{'durations': [[1, 2]]}", "double quotes"),
+        ('{"durations": [[1]]}\n{"durations": [[2]]}', "a second value starts at line 2"),
+    ],
+)
+def test_malformed_json_is_explained(refusal, write, text, cause):
+    message = refusal(matrix=write("m.json", text), by_order=True)
+
+    assert message.startswith("m.json is not valid JSON")
+    assert cause in message
