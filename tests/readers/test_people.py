@@ -155,3 +155,11 @@ def test_nomis_tables_join_by_their_codes(study, write, form):
     found = study(write("n.csv", NOMIS[form]), join="places.csv", groups="Cars: None, or one")
     assert lists(found.groups) == {"Cars: None, or one": [7, 9]}
     assert found.client_points[:, 0].tolist() == [51.1, 51.2]
+
+
+def test_crossed_labels_that_are_numbers_say_which_column_they_are_of(study, write):
+    write("t.csv", "id,lat,lon,sex,decile\na,50,-3,f,10\nb,51,-3,f,2\nc,52,-3,m,2\n")
+
+    groups = study("t.csv", group_by="sex,decile").groups
+
+    assert list(groups) == ["f & decile: 2", "f & decile: 10", "m & decile: 2"]

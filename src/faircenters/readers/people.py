@@ -187,6 +187,8 @@ def _labelled(
 ) -> dict[str, Floats]:
     """Return a group for each combination of labels that somebody has."""
     labels = [_labels(side, column, sources, population) for column in columns]
+    if len(columns) > 1:
+        labels = list(map(_told_apart, columns, labels))
     rows = zip(*labels, strict=True)
     names = np.array([" & ".join(row) if all(row) else "" for row in rows], dtype=object)
     present = sorted(set(names[side.kept & (population > 0)]), key=_natural)
@@ -204,6 +206,12 @@ def _labelled(
         f"{headers}: {name}" if unclear else name: np.where(codes == i, population, 0.0)
         for name, i in index.items()
     }
+
+
+def _told_apart(column: Column, labels: Texts) -> Texts:
+    """Put the header before numbers, since a group called "0 & 1" would say nothing."""
+    named = {text: f"{column.header}: {text}" for text in set(labels) if looks_numeric(text)}
+    return np.array([named.get(text, text) for text in labels], dtype=object)
 
 
 def _labels(side: Side, column: Column, sources: Sources, population: Floats) -> Texts:
