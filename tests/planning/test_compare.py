@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -268,3 +269,22 @@ def test_a_time_limit_that_is_too_short_still_gives_both_plans():
 
     assert len(result.fair.centers) == len(result.best_average.centers) == 20
     assert "100%" not in " ".join([*summary(result), *remarks(result)])
+
+
+def test_a_single_group_is_not_mistaken_for_everyone():
+    study = table_study([[1, 20], [50, 21]], {"old": [0, 5]}, unit="min")
+    study = replace(study, population=np.array([95.0, 5]))
+
+    _, effect, proof = summary(compare(study, Question(k=1)))
+
+    assert "old goes from 50.0 to 21.0 min; everyone's mean trip rises" in effect
+    assert "the mean trip of old below its 21.0 min" in proof
+
+
+def test_todays_network_is_compared_once_if_it_is_the_best_average_too():
+    study = table_study([[30, 29], [10, 25]], {"a": [5, 0], "b": [0, 5]}, existing=np.array([0]))
+
+    effect = summary(compare(study, Question(k=1))).effect
+
+    assert effect.count("Against") == 1
+    assert effect.endswith("Today's network is also the best-average plan.")

@@ -92,3 +92,22 @@ def test_malformed_json_is_explained(refusal, write, text, cause):
 
     assert message.startswith("m.json is not valid JSON")
     assert cause in message
+
+
+@pytest.mark.parametrize("header", ["Min", "Average time", "Grand Total"])
+def test_a_column_that_sums_up_a_matrix_is_not_a_site(study, refusal, write, header):
+    write("m.csv", f"id,Hall,Mill - East,{header}\n01,5,6,5\n02,8,7,7\nNA,9,10,9\n")
+
+    assert f'"{header}" among its sites' in refusal(matrix="m.csv")
+    assert study(matrix="m.csv", sites="sites.csv").site_ids == ("Hall", "Mill - East")
+
+
+def test_one_sheet_can_hold_the_people_and_the_distances(study, write):
+    write(
+        "one.csv", "id,lat,lon,people,old,young,Hall,Mill\na,50,-3,3,1,2,5,6\nb,51,-3,2,1,1,8,7\n"
+    )
+
+    found = study("one.csv", matrix="one.csv", population="people", groups="old,young")
+
+    assert found.site_ids == ("Hall", "Mill")
+    assert found.matrix.tolist() == [[5, 6], [8, 7]]

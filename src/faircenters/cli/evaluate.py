@@ -33,20 +33,23 @@ def evaluate(
     """Score given plans side by side, and against today's network."""
     from faircenters import planning
 
-    saved = (str(Path(name, "plan.json")) if Path(name).is_dir() else name for name in plan or ())
-    files, lists = list(dict.fromkeys(saved)), centers or []
-    inputs = [*reading.files(), *files]
+    files, lists = list(dict.fromkeys(plan or ())), centers or []
+    inputs = [*reading.files(), *map(_located, files)]
     check_output(output, inputs)
     study = reading.study()
-    plans = {name: _read(file, study, reading) for name, file in _named(files)}
+    plans = {name: _read(_located(file), study, reading) for name, file in _named(files)}
     for number, text in enumerate(lists, len(plans) + 1):
         plans[f"Plan {number}"] = list(_split(text, set(study.site_ids)))
     deliver(planning.evaluate(study, plans, **vars(measure)), output, inputs)
 
 
+def _located(name: str) -> str:
+    return str(Path(name, "plan.json")) if Path(name).is_dir() else name
+
+
 def _named(files: list[str]) -> Iterable[tuple[str, str]]:
     """Name plans by their files' names, or by their paths where those are the same."""
-    names = [Path(file).name for file in files]
+    names = [Path(file).name or file for file in files]
     return zip(names if len(set(names)) == len(names) else files, files, strict=True)
 
 

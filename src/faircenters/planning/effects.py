@@ -5,7 +5,7 @@ import math
 from faircenters.planning.figures import cost_text, percent_text, size_text
 from faircenters.planning.outcome import Access, Outcome
 from faircenters.planning.results import Comparison
-from faircenters.planning.terms import cost_phrase, group_phrase, plan_phrase
+from faircenters.planning.terms import cost_phrase, group_phrase, only_everyone, plan_phrase
 
 Pair = tuple[Access, Access]  # a group before and after
 
@@ -17,8 +17,11 @@ def effect_sentence(comparison: Comparison) -> str:
         return _standing(comparison, subject)
     sentences = [_against(comparison, subject, baseline)]
     average = comparison.best_average
-    if average and average is not baseline and len(subject.plan.group_names) > 1:
-        sentences.append(_against(comparison, subject, average))
+    if average and average is not baseline and not only_everyone(comparison.problem):
+        if _same(average, baseline) and not _same(average, subject):
+            sentences.append("Today's network is also the best-average plan.")
+        else:
+            sentences.append(_against(comparison, subject, average))
     return " ".join(sentences)
 
 
@@ -40,10 +43,15 @@ def _standing(comparison: Comparison, subject: Outcome) -> str:
         everyone = size_text(subject.everyone.size)
         return f"Of a population of {everyone}, {size_text(stranded)} have no route to any center."
     overall = f"Everyone's {trip} is {cost_text(subject.everyone.cost, unit)}"
-    if len(subject.plan.group_names) == 1:
+    if only_everyone(comparison.problem):
         return f"{overall}."
-    worst = f"{group_phrase(subject.worst)}, is at {cost_text(subject.worst.cost, unit)}"
-    return f"{overall}; the worst-off group, {worst}.{_also_best_average(comparison)}"
+    worst = f"{_worst_phrase(subject)} is at {cost_text(subject.worst.cost, unit)}"
+    return f"{overall}; {worst}.{_also_best_average(comparison)}"
+
+
+def _worst_phrase(outcome: Outcome) -> str:
+    name = group_phrase(outcome.worst)
+    return name if len(outcome.plan.group_names) == 1 else f"the worst-off group, {name},"
 
 
 def _also_best_average(comparison: Comparison) -> str:
@@ -59,7 +67,13 @@ def _against(comparison: Comparison, subject: Outcome, other: Outcome) -> str:
     if _same(subject, other):
         return f"It has the same centers as {name}."
     unit, trip = comparison.study.unit, cost_phrase(comparison.problem.p)
-    clauses = _group_clauses(subject, other, unit) if len(subject.groups) > 1 else []
+    clauses = []
+    if len(subject.groups) > 1:
+        clauses = _group_clauses(subject, other, unit)
+    elif not only_everyone(comparison.problem):
+        clauses = [
+            f"{group_phrase(subject.worst)} goes {_move((other.worst, subject.worst), unit)}"
+        ]
     clauses.append(f"everyone's {trip} {_change(other.everyone.cost, subject.everyone.cost, unit)}")
     if comparison.problem.opening_costs is not None:
         before, after = other.everyone.opening_cost, subject.everyone.opening_cost
@@ -75,7 +89,7 @@ def _group_clauses(subject: Outcome, other: Outcome, unit: str | None) -> list[s
     worst = next(pair for pair in pairs if pair[0] is other.worst)
     clauses = ["no group gains", "no group pays"]
     if _rise(worst) < 0:
-        clauses[0] = f"the worst-off group, {group_phrase(worst[0])}, goes {_move(worst, unit)}"
+        clauses[0] = f"{_worst_phrase(other)} goes {_move(worst, unit)}"
     elif _rise(pairs[0]) < 0:
         clauses[0] = f"{group_phrase(pairs[0][0])} gains most, going {_move(pairs[0], unit)}"
     if _rise(pairs[-1]) > 0:

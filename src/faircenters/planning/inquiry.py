@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from faircenters.model.arrays import Ints
 from faircenters.model.problem import Problem, average_problem
 from faircenters.model.solution import Solution
@@ -16,6 +14,7 @@ from faircenters.planning.question import Question
 from faircenters.planning.results import BEST_AVERAGE, FAIR, TODAY, Comparison
 from faircenters.planning.runner import TUNED_METHODS, Runner, best_of
 from faircenters.planning.stranding import naming_the_stranded
+from faircenters.planning.terms import only_everyone
 from faircenters.readers.study import Study
 
 
@@ -51,7 +50,11 @@ class Inquiry:
 
     def fairest(self, problem: Problem, average: Solution, share: float) -> Solution:
         """Solve from the best-average plan, so as never to do worse than it."""
-        if self.runner.method in TUNED_METHODS and _is_average(problem):
+        if (
+            self.runner.method in TUNED_METHODS
+            and only_everyone(problem)
+            and not problem.limits.caps
+        ):
             return average
         return self.solve(FAIR, problem, [average.centers], share)
 
@@ -73,10 +76,3 @@ class Inquiry:
             best_average=scorer.solved(BEST_AVERAGE, average),
             today=scorer.outcome(TODAY, self.today[0]) if self.today else None,
         )
-
-
-def _is_average(problem: Problem) -> bool:
-    """Whether the only group is the whole population, and nothing sets the two problems apart."""
-    if len(problem.group_names) > 1 or problem.limits.caps:
-        return False
-    return np.array_equal(problem.weights.toarray(), problem.overall_weights.toarray())

@@ -25,6 +25,8 @@ def pose(study: Study, question: Question, best_overall: float | None = None) ->
 
 def base_problem(study: Study, question: Question) -> Problem:
     """Return the problem without any conditions, under which every plan is scored."""
+    if not isinstance(study, Study):
+        raise TypeError("Planning takes a Study, from readers.load. For a Problem, use fc.solve.")
     return study.problem(len(study.site_ids), p=question.p, q=question.q, keep=())
 
 

@@ -29,6 +29,8 @@ def evaluate(
     within, p, q
         As in `Question`.
     """
+    if not isinstance(plans, Mapping | None):
+        raise TypeError('plans maps names to site ids, as in {"Proposal": ["s1", "s4"]}.')
     question = Question(within=within, p=p, q=q)
     given = {name: _sites(study, name, ids) for name, ids in (plans or {}).items()}
     today = [] if study.existing is None else [study.existing.tolist()]

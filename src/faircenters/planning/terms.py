@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
+from faircenters.model.problem import Problem
 from faircenters.planning.outcome import Access, Outcome
 from faircenters.planning.results import Comparison
 from faircenters.readers.study import Study
@@ -49,11 +52,20 @@ def cost_phrase(p: float) -> str:
     return {1.0: "mean trip", 2.0: "root mean square trip"}.get(p, f"cost (p = {p:g})")
 
 
+def only_everyone(problem: Problem) -> bool:
+    """Whether the only group is the whole population."""
+    return len(problem.group_names) == 1 and np.array_equal(
+        problem.weights.toarray(), problem.overall_weights.toarray()
+    )
+
+
 def objective_phrase(comparison: Comparison) -> str:
     """Return what the objective is."""
     problem = comparison.problem
     if len(problem.group_names) == 1:
         phrase = f"the {cost_phrase(problem.p)}"
+        if not only_everyone(problem):
+            phrase += f" of {group_name(problem.group_names[0])}"
     elif problem.q == math.inf:
         phrase = f"the worst-off group's {cost_phrase(problem.p)}"
     else:

@@ -222,12 +222,10 @@ def _labels(side: Side, column: Column, sources: Sources, population: Floats) ->
         if _whole(label) != spelling:
             side.log.warn(f"{column}: {quoted(label)} was read as {quoted(spelling)}.")
     labels = np.array([usual[label] for label in column.text], dtype=object)
-    absent = (
-        (labels == "") | _coded(column, matches(column.strings, "-")) | column.failed_formulas()
-    )
-    if (
-        odd := column.says_nothing(~absent & side.kept) & matches(column.strings, r"\S\S|\W")
-    ).any():
+    absent = (labels == "") | _coded(column, matches(column.strings, "-"))
+    absent |= column.failed_formulas()
+    odd = column.says_nothing(~absent & side.kept) & matches(column.strings, r"\S\S|\W")
+    if odd.any():
         side.log.warn(f"{column}: {examples(sorted(set(labels[odd])))} was read as a label.")
     fill = _fills(side, column, absent & (population != 0), "a label", '"unknown"', sources)
     labels[absent] = "unknown" if fill else ""

@@ -121,6 +121,12 @@ class Sources:
     header_row: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        for file in (self.clients, self.sites, self.matrix):
+            if not isinstance(file, str | os.PathLike | None):
+                raise TypeError(
+                    f"Sources takes paths, not a {type(file).__name__}. Save it to a file, or "
+                    "build a planning.Study from its arrays."
+                )
         for field in fields(self):
             value = getattr(self, field.name)
             plain = _several(value) if field.default == () else _plain(value)

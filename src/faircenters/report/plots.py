@@ -40,6 +40,8 @@ def plot_map(
     if isinstance(source, Problem):
         places, people, today = _places(source), source.population, source.keep
         unit = "km" if places and places.geographic else None
+    elif isinstance(source, Plan):
+        raise TypeError("A plan has no coordinates. Call plot_map(problem, plan).")
     else:
         comparison = comparison_of(source)
         study, plan = comparison.study, plan or comparison.outcomes[0].plan

@@ -55,7 +55,7 @@ def _indexes(travel: Travel, ids: Column, side: Side, sources: Sources) -> tuple
     if not side.kept.any():
         return np.full(len(side), -1), None
     if side.whole.origin is travel.origin:
-        side.log.note(f"The sites are in {place}.")
+        side.log.note(f"The sites are in {place}: {examples(side.ids)}.")
         return side.positions, None
     if not travel.has_ids:
         return _by_order(ids, side), None

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -17,11 +18,14 @@ from faircenters.readers.sources import Sources
 from faircenters.readers.table import Table, is_numeric
 from faircenters.readers.travel.cells import Dense, axis, check_cells, distances, unnamed
 
+_DEGREES = "lat|latitude|lon|long|lng|longitude"
+
 
 def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     """Read a matrix whose header holds one side's ids, and one column the other's."""
     labels = _label_columns(table, sides, sources)
-    columns = [column for column in table.fields if column not in labels]
+    aside = labels + [c for c in _about_people(table, sides[0], sources) if c not in labels]
+    columns = [column for column in table.fields if column not in aside]
     if not columns:
         raise InputError(
             f"{table.name} has no column of numbers. A matrix needs ids and distances."
@@ -29,7 +33,7 @@ def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     ranks = {column: 0 for column in labels if len(labels) == 1 or not _is_count(column)}
     link = likeliest(best_link(side, ranks, sources.pad_ids) for side in sides)
     key = next(iter(ranks), labels[0]) if link is None else link.theirs
-    if others := [column.header for column in labels if column is not key and column.header]:
+    if others := [column.header for column in aside if column is not key and column.header]:
         table.origin.log.note(f"{table.name}: not read as distances: {examples(others)}.")
     if key.header and key.header in key.text:
         raise InputError(f"{table.name} has no header. Add one, such as from_id,to_id,distance.")
@@ -82,6 +86,17 @@ def _label_columns(table: Table, sides: Sequence[Side], sources: Sources) -> lis
         and (header_rank(first.header) is not None or _holds_ids(first, sides, sources))
     )
     return [first, *texts] if labels else texts
+
+
+def _about_people(table: Table, clients: Side, sources: Sources) -> list[Column]:
+    """Return the clients' own columns, which a single sheet may hold beside the distances."""
+    lists = (sources.groups, sources.group_by, sources.percentages, sources.report_groups)
+    flags = [*chain(*lists, sources.report_by, sources.coords), sources.population]
+    names = [name for text in filter(None, flags) for name in (text, *text.split(","))]
+    names += filter(None, (sources.lat, sources.lon))
+    own = {column.header for name in names if (column := clients.find(name)) is not None}
+    own |= {column.header for column in clients.merged.named(_DEGREES)}
+    return [column for column in table.fields if column.header in own]
 
 
 def _is_unlabelled_frame(table: Table) -> bool:
