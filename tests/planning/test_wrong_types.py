@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from towns import town
+from planning.towns import town
 
 import faircenters as fc
 from faircenters import planning, report

@@ -16,10 +16,10 @@ from faircenters.readers.sources import Sources
 from faircenters.readers.study import Rings
 from faircenters.readers.table import Table
 
-_LAT = r"(lat|latitude|latitud|breitengrad|intptlat)\d*"
-_LON = r"(lon|long|lng|longitude|longitud|längengrad|intptlong?)\d*"
-_DEGREES = ((_LAT, _LON), (rf"(.* )?{_LAT}( .*)?", rf"(.* )?{_LON}( .*)?"))
-_PACKED = rf"{_LAT} ?{_LON}"
+LAT = r"(lat|latitude|latitud|breitengrad|intptlat)\d*"
+LON = r"(lon|long|lng|longitude|longitud|längengrad|intptlong?)\d*"
+_DEGREES = ((LAT, LON), (rf"(.* )?{LAT}( .*)?", rf"(.* )?{LON}( .*)?"))
+_PACKED = rf"{LAT} ?{LON}"
 _PLANAR = (
     r"(point |bng )?(x|eastings?)( ?coord\w*)?",
     r"(point |bng )?(y|northings?)( ?coord\w*)?",

@@ -9,6 +9,7 @@ import numpy as np
 from faircenters.model.arrays import Floats
 from faircenters.model.errors import InputError
 from faircenters.readers.column import Column
+from faircenters.readers.coordinates import LAT, LON
 from faircenters.readers.ids import COUNTER, SURE, check_ids, header_rank, likeness
 from faircenters.readers.links import best_link, likeliest, side_keys
 from faircenters.readers.log import counted, examples, quoted
@@ -18,13 +19,11 @@ from faircenters.readers.sources import Sources
 from faircenters.readers.table import Table, is_numeric
 from faircenters.readers.travel.cells import Dense, axis, check_cells, distances, unnamed
 
-_DEGREES = "lat|latitude|lon|long|lng|longitude"
-
 
 def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     """Read a matrix whose header holds one side's ids, and one column the other's."""
     labels = _label_columns(table, sides, sources)
-    aside = labels + [c for c in _about_people(table, sides[0], sources) if c not in labels]
+    aside = labels + [c for c in _about_people(table, sides, sources) if c not in labels]
     columns = [column for column in table.fields if column not in aside]
     if not columns:
         raise InputError(
@@ -71,7 +70,7 @@ def needs_order(name: str) -> InputError:
 def _label_columns(table: Table, sides: Sequence[Side], sources: Sources) -> list[Column]:
     """Return the columns of text, and any numbers at the left that are ids or count the rows."""
     first, *rest = table.fields
-    known = {text for side in sides for key in side_keys(side) for text in key.text}
+    known = _known_ids(sides)
     texts = [
         c
         for c in rest
@@ -88,14 +87,20 @@ def _label_columns(table: Table, sides: Sequence[Side], sources: Sources) -> lis
     return [first, *texts] if labels else texts
 
 
-def _about_people(table: Table, clients: Side, sources: Sources) -> list[Column]:
+def _known_ids(sides: Sequence[Side]) -> set[str]:
+    return {text for side in sides for key in side_keys(side) for text in key.text}
+
+
+def _about_people(table: Table, sides: Sequence[Side], sources: Sources) -> list[Column]:
     """Return the clients' own columns, which a single sheet may hold beside the distances."""
     lists = (sources.groups, sources.group_by, sources.percentages, sources.report_groups)
     flags = [*chain(*lists, sources.report_by, sources.coords), sources.population]
     names = [name for text in filter(None, flags) for name in (text, *text.split(","))]
     names += filter(None, (sources.lat, sources.lon))
+    clients = sides[0]
     own = {column.header for name in names if (column := clients.find(name)) is not None}
-    own |= {column.header for column in clients.merged.named(_DEGREES)}
+    own |= {column.header for column in clients.merged.named(f"{LAT}|{LON}")}
+    own -= _known_ids(sides)
     return [column for column in table.fields if column.header in own]
 
 
