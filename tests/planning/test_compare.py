@@ -288,3 +288,12 @@ def test_todays_network_is_compared_once_if_it_is_the_best_average_too():
 
     assert effect.count("Against") == 1
     assert effect.endswith("Today's network is also the best-average plan.")
+
+
+def test_the_advice_on_slack_names_no_group_if_none_would_gain():
+    study = table_study([[30, 29.9], [10, 25]], {"a": [5, 0]})
+    study = replace(study, population=np.array([5.0, 5]))
+
+    advice = remarks(compare(study, Question(k=1)))[-1]
+
+    assert advice.endswith("from 27.4 to 20.0. Try --slack 2%.")

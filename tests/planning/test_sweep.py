@@ -122,3 +122,9 @@ def test_sizes_known_to_strand_someone_are_not_solved():
 
     assert (list(result.skipped), list(result.steps)) == ([1, 2, 3, 4], [5, 6])
     assert names == {"k = 1", "k = 4", "k = 5", "k = 6", "Best average"}
+
+
+def test_a_sweep_of_closures_shows_in_full_the_plan_that_closes_most():
+    result = sweep(town(0), range(3), vary="close")
+
+    assert len(result.comparison.fair.centers) == len(TODAY) - 2

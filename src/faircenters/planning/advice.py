@@ -74,12 +74,13 @@ def _bargain(comparison: Comparison) -> str | None:
         return None
     pairs = zip(fair.groups, other.groups, strict=True)
     before, after = max(pairs, key=lambda pair: pair[0].cost - pair[1].cost)
+    gainer = f", and {group_phrase(before)} {move_text(before.cost, after.cost, unit)}"
     return (
         f"A small slack would buy much: letting {objective_phrase(comparison)} go "
         f"{move_text(fair.plan.objective, other.plan.objective, unit)} takes everyone's "
         f"{cost_phrase(comparison.problem.p)} "
-        f"{move_text(fair.plan.overall, other.plan.overall, unit)}, and {group_phrase(before)} "
-        f"{move_text(before.cost, after.cost, unit)}. Try --slack {percent_text(SMALL_SLACK)}."
+        f"{move_text(fair.plan.overall, other.plan.overall, unit)}"
+        f"{gainer if after.cost < before.cost else ''}. Try --slack {percent_text(SMALL_SLACK)}."
     )
 
 

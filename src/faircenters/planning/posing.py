@@ -128,8 +128,8 @@ def _check_change(study: Study, question: Question, today: Ints, others: Ints) -
         )
     if add > len(others):
         raise InputError(
-            f"--add {add} is too many: {len(others):,} sites are not open today. "
-            "Lower it, or list more sites."
+            f"--add {add} is too many: today's network leaves "
+            f"{count_text(len(others), 'site')} free. Lower it, or list more sites."
         )
     if question.k not in (None, k := len(today) + add - close):
         raise InputError(

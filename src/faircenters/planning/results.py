@@ -100,7 +100,8 @@ class Sweep:
     fewest_proven : bool
         Whether it is proven that no smaller k does so or, without `fewest`, that none swept does.
     comparison : Comparison
-        The plan for `fewest`, or else for the largest k, beside best average and today.
+        The plan for `fewest`, or else for the largest k, beside best average and today. A sweep
+        of closures without a target has the smallest k here.
     """
 
     steps: dict[int, Outcome]

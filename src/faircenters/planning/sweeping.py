@@ -63,7 +63,7 @@ def sweep(
     ladder.level()
     if target is not None:
         ladder.settle(target)
-    return runner.finish(ladder.result(target))
+    return runner.finish(ladder.result(target, closing=vary == "close"))
 
 
 def _inquiries(
@@ -147,8 +147,10 @@ class _Ladder:
                 self.solutions[k] = self._solve(k, [known.centers], 0.3, gap=margin / 2)
                 self.level()
 
-    def result(self, target: float | None) -> Sweep:
-        k = self._fewest(target) or max(self.solutions)
+    def result(self, target: float | None, closing: bool) -> Sweep:
+        """Show in full the plan that meets the target, or else the one that changes most."""
+        furthest = min if closing and target is None else max
+        k = self._fewest(target) or furthest(self.solutions)
         inquiry, problem = self.inquiries[k], self.problems[k]
         average = inquiry.best_average(1, [self.solutions[k].centers])
         self.solutions[k] = best_of(problem, self.solutions[k], [average.centers])
