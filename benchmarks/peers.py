@@ -24,11 +24,10 @@ def distance_matrix(problem: fc.Problem) -> np.ndarray:
 
 
 def fasterpam(matrix: np.ndarray, k: int, seed: int, threads: int) -> np.ndarray:
-    """It reads columns on one thread and rows on several, so it is given the order it likes."""
+    """It reads the matrix by columns, and is three times as fast if they are contiguous."""
     import kmedoids
 
-    ordered = matrix.T if threads == 1 else matrix
-    return kmedoids.fasterpam(ordered, k, random_state=seed, n_cpu=threads).medoids
+    return kmedoids.fasterpam(matrix.T, k, random_state=seed, n_cpu=threads).medoids
 
 
 def assignment_milp(problem: fc.Problem, seconds: float) -> float | None:

@@ -45,6 +45,12 @@ def test_changing_an_input_afterwards_does_not_change_the_problem():
     assert fc.evaluate(problem, [0]).objective == 1
 
 
+def test_a_float32_matrix_is_costed_in_float64_and_minus_zero_is_zero():
+    matrix = np.array([[-0.0, 1], [0.1, math.inf], [3, 0.3]], dtype=np.float32)
+    solution = fc.solve(fc.Problem.from_matrix(matrix, k=1))
+    assert solution.objective == pytest.approx(matrix[:, 0].astype(float).mean(), rel=1e-15)
+
+
 def test_a_client_with_nobody_in_it_needs_no_route():
     problem = fc.Problem.from_matrix([[1, 2], [math.inf, math.inf]], k=1, population=[1, 0])
     solution = fc.solve(problem)

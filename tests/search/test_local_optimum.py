@@ -66,6 +66,17 @@ def test_towns_that_are_tiny_beside_the_distance_between_them_are_still_resolved
     assert_local_optimum(case, fc.solve(case.problem(), method="search"))
 
 
+@pytest.mark.parametrize(("metric", "apart"), [("euclidean", 1), ("cosine", 1), ("euclidean", 1e5)])
+def test_embeddings_measured_by_matrix_products_reach_the_optimum(metric, apart):
+    random = np.random.default_rng(0)
+    points = random.normal(size=(1300, 64)) + apart * np.eye(64)[np.arange(1300) % 2] * 9
+    problem = fc.Problem.from_points(points, k=2, metric=metric)
+    table = problem.distances.between()
+    optimum = sum(table[side::2, side::2].sum(axis=0).min() for side in (0, 1)) / 1300
+    assert fc.solve(problem, method="search").objective == pytest.approx(optimum, rel=1e-4)
+    assert 0.99 * optimum <= fc.solve(problem).lower_bound <= optimum
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_best_swap_is_the_best_of_all_swaps(seed):
     case = random_case(seed, clients=80, sites=45, gaps=False)

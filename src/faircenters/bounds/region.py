@@ -16,11 +16,11 @@ FREE, OPEN, SHUT = range(3)
 
 
 class Quota(NamedTuple):
-    """At least `count` of these sites open, or if `sign` is -1, at most that many."""
+    """At least `number` of these sites open, or if `sign` is -1, at most that many."""
 
     sites: Ints
     sign: int
-    count: int
+    number: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def terms_of(problem: Problem, region: Region, unit: float, per_site: float) -> 
     intercepts, slopes = region.chords(problem.p)
     caps.scales[:groups] = slopes
     root = 1 - 1 / (problem.q if has_group_costs(problem) else problem.q / problem.p)
-    counts = [per_site * quota.sign * quota.count for quota in region.quotas]
+    counts = [per_site * quota.sign * quota.number for quota in region.quotas]
     offsets = np.concatenate([0 * caps.scales, counts])
     offsets[:groups] = intercepts if has_group_costs(problem) else 0
     constant = 0.0 if has_group_costs(problem) else float(intercepts[0])

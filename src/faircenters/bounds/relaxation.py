@@ -86,7 +86,7 @@ class Relaxation:
         near = np.where(near < np.inf, near, 1)
         radii = near + 0.3 * (second - near)
         near, radii = np.minimum([near, radii], 1e100 ** (1 / problem.p)) ** problem.p
-        travelers = max(1, np.count_nonzero(near)) / len(near)  # who bear all of the cost
+        travelers = max(1, int(np.count_nonzero(near))) / len(near)  # who bear all of the cost
         radii = np.minimum(radii, 4 * near + len(problem.group_names) / problem.weights.sum() / travelers)
         thetas = np.full(len(self.terms(Region.whole(self.problem)).offsets), 0.3)
         costs = plan.group_costs + plan.opening_cost

@@ -170,6 +170,14 @@ def _pick(_: Any, array: Any, start: Any, offsets: Any) -> Any:
     return _LanesType(array.dtype)(array, types.intp, offsets), emit
 
 
+def _like(_: Any, lanes: Any, model: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        resize = builder.fpext if model.dtype == types.float64 else builder.fptrunc
+        return resize(values[0], values[1].type)
+
+    return model(lanes, model), emit
+
+
 def _where(_: Any, bits: Any, a: Any, b: Any) -> Any:
     lanes = _among((a, b))
 
@@ -196,6 +204,7 @@ def _count_bits(_: Any, bits: Any) -> Any:
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 pick: Any = intrinsic(_pick)  # the entries at start + offsets
+like: Any = intrinsic(_like)  # in the precision of other lanes
 where: Any = intrinsic(_where)
 first_bit: Any = intrinsic(_first_bit)
 count_bits: Any = intrinsic(_count_bits)

@@ -44,7 +44,10 @@ class Layout:
         self.tiles = rows_for(self.blocks)
         self.rows = rows_of(problem, self.order)
         self._geometries: dict[Any, Geometry] = {}
+        self.resolution = 0.0 if self._points is None else 1e-4  # a length too short for float32
         if self._points is not None and _is_better_tabulated(self._points):
+            squared = uses_products(self._points)  # which loses half of the digits
+            self.resolution = 0.05 * float(np.linalg.norm(sketch, axis=1).max()) if squared else 0.0
             self._points = None
         dimensions = 0 if self._points is None else self._points.sites.shape[1]
         self.block_work = 8 + dimensions / 2  # to price a site against a block
@@ -84,7 +87,7 @@ class Layout:
             return geometry.probes
         block = geometry.boxes.reshape(self.problem.n_sites, -1)[:, : self.blocks].argmin(axis=1)
         lane = geometry.table[np.arange(len(block)), block].argmin(axis=1)
-        return self._sketch[block * WIDTH + lane]
+        return self._sketch.take(block * WIDTH + lane, axis=0, mode="clip")
 
     def _sketch_of_matrix(self, clients: Ints) -> Singles:
         """Place the clients by their distances to a few sites."""

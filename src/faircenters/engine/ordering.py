@@ -3,7 +3,7 @@
 import numpy as np
 
 from faircenters.engine.lanes import WIDTH
-from faircenters.model.arrays import Ints, Singles
+from faircenters.model.arrays import Floats, Ints, Singles
 from faircenters.model.kernel import kernel, step
 
 _SAMPLE = 64  # points that decide the direction of a split
@@ -18,7 +18,7 @@ def tree_order(points: Singles, leaf: int = WIDTH) -> Ints:
 
 
 @kernel
-def _split_all(points: Singles, leaf: int, order: Ints, keys: Singles, ends: Ints) -> None:
+def _split_all(points: Singles, leaf: int, order: Ints, keys: Floats, ends: Ints) -> None:
     start, depth = 0, 0
     ends[0] = len(order)
     while depth >= 0:
@@ -48,7 +48,7 @@ def _widest(points: Singles, order: Ints, start: int, end: int) -> int:
 
 
 @step
-def _partition(keys: Singles, order: Ints, low: int, high: int, middle: int) -> None:
+def _partition(keys: Floats, order: Ints, low: int, high: int, middle: int) -> None:
     """Move the smallest keys before `middle` (Hoare's selection)."""
     while low < high:
         pivot, i, j = keys[(low + high) // 2], low, high

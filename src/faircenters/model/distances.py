@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faircenters.model.arrays import Floats, Ints, as_floats, frozen, refuse
 from faircenters.model.errors import InputError, choices
@@ -74,21 +75,26 @@ def _row_minima(table: Floats) -> tuple[Ints, Floats]:
 class Matrix(Distances):
     """Distances given pair by pair."""
 
-    values: Floats
+    values: NDArray[Any]  # in float32 if they came so
     finite: bool
 
     @classmethod
     def checked(cls, distances: Any) -> "Matrix":
-        values = as_floats(distances, "distances")
+        compact = type(distances) is np.ndarray and distances.dtype == np.float32
+        values = np.array(distances, order="C") if compact else as_floats(distances, "distances")
         if values.ndim != 2 or not values.size:
             raise InputError(
                 "distances must have a row per client and a column per site, "
                 f"but its shape is {values.shape}."
             )
-        if not values.min() >= 0:
+        # Read as unsigned integers, negative numbers and NaN come after inf: one pass finds all.
+        bits = values.view(f"u{values.itemsize}").max()
+        highest = np.array(bits).view(values.dtype)
+        if np.signbit(highest) or np.isnan(highest):
             remedy = "Distances cannot be negative or NaN; write inf where there is no route."
             refuse(~(values >= 0), values, "distances", remedy)
-        return cls(frozen(values), bool(values.max() < math.inf))
+            highest = np.abs(values, out=values).max()  # it was only -0.0
+        return cls(frozen(values), bool(highest < math.inf))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -99,9 +105,9 @@ class Matrix(Distances):
         return self.finite and super().all_routes
 
     def _measure(self, clients: Index, sites: Index) -> Floats:
-        if isinstance(clients, slice) or isinstance(sites, slice):
-            return self.values[clients, sites]
-        return self.values[np.ix_(clients, sites)]
+        sliced = isinstance(clients, slice) or isinstance(sites, slice)
+        table = self.values[clients, sites] if sliced else self.values[np.ix_(clients, sites)]
+        return table.astype(np.float64, copy=False)
 
 
 @dataclass(frozen=True, eq=False)

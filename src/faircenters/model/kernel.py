@@ -38,6 +38,5 @@ def step(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def routine(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that only kernels call, and that is too long to inline."""
-    return cast(
-        Callable[_P, _R], njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function)
-    )
+    options = {**_OPTIONS, "forceinline": False, "no_cpython_wrapper": True}
+    return cast(Callable[_P, _R], njit(**options)(function))

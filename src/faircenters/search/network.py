@@ -8,9 +8,10 @@ import numpy as np
 from faircenters.engine.arrays import aligned, rows_for
 from faircenters.engine.bundles import NOTHING, bundles_for
 from faircenters.engine.caps import cap_rows
-from faircenters.engine.geometry import TABLE
+from faircenters.engine.geometry import Geometry
 from faircenters.engine.lanes import WIDTH
 from faircenters.engine.layout import Layout
+from faircenters.engine.rows import Rows
 from faircenters.model.arrays import Ints
 from faircenters.search import moves
 from faircenters.search.merit import SOFT_MAXIMUM, STRANDED, Merit
@@ -19,12 +20,16 @@ from faircenters.search.service import NEAR, Service, assign_all
 
 _CAP_TOLERANCE = 1e-6  # wider than float32's rounding
 _RANGE = 1e12  # of the longest trip's cost, before the unit is changed
-_SHORT = 1e-4  # as a share of the points' extent
 _UNSCREENED = 1e5  # swaps × blocks that are cheap to price one by one
 
 
 class Network:
     """Centers in slots, with what is needed to price swaps."""
+
+    geometry: Geometry
+    merit: Merit
+    service: Service
+    screen: Screen
 
     def __init__(self, layout: Layout, dtype: Any = np.float32) -> None:
         self.layout = layout
@@ -74,7 +79,7 @@ class Network:
     def sharpen_precision(self) -> bool:
         """Go over to float64 if the trips are too short for float32, and say whether we did."""
         longest = self.screen.figures[LONGEST] ** (1 / self.geometry.p) / self.geometry.scale
-        if self.dtype == np.float64 or self.geometry.kind == TABLE or longest > _SHORT:
+        if self.dtype == np.float64 or longest >= self.layout.resolution:
             return False
         self.dtype, centers = np.float64, self.centers
         self.geometry = self.layout.geometry(self.dtype, self.unit)
@@ -120,7 +125,7 @@ class Network:
             self.merit.tilt[:] = np.maximum(self.merit.tilt / self.merit.tilt.max(), 0.01)
             self._refresh()
 
-    def _arrays(self) -> tuple[Any, ...]:
+    def _arrays(self) -> tuple[Geometry, Rows, Merit, Service, Screen, moves.Offers, moves.Scratch]:
         return (
             self.geometry,
             self.layout.rows,
