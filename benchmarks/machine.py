@@ -51,9 +51,9 @@ def _kernels() -> Table:
     memory = np.ones(50_000_000)
     bandwidth = memory.nbytes / timed(lambda _: memory.max(), 5).seconds / 1e9
     table.summary = (
-        f"On one core a matrix product reaches {peaks[0]:.0f} GFLOP/s in float32 and {peaks[1]:.0f} "
-        f"in float64. Memory delivers {bandwidth:.0f} GB/s, or {bandwidth / 4:.1f} billion stored "
-        "float32 distances."
+        f"On one core a matrix product reaches {peaks[0]:.0f} GFLOP/s in float32 and "
+        f"{peaks[1]:.0f} in float64. Memory delivers {bandwidth:.0f} GB/s, or "
+        f"{bandwidth / 4:.1f} billion stored float32 distances."
     )
     return table
 
@@ -74,7 +74,7 @@ def _savings(layout: Layout) -> Callable[[int], object]:
         aligned(layout.blocks, 6, 32), np.full(layout.blocks, np.inf, np.float32)
     )
     arguments = layout.geometry(np.float64, 1), clients, np.arange(POINTS), np.empty(POINTS)
-    return lambda _: dual.save(*arguments, 0, 1)
+    return lambda _: dual.save(*arguments, np.zeros(1, np.int64), 0)
 
 
 def _vector_share(kernel) -> str:

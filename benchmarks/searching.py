@@ -19,8 +19,6 @@ Poser = Callable[..., fc.Problem]
 
 def run(data: Path, quick: bool) -> Iterator[Table]:
     inputs = list(_inputs(data, 1500 if quick else 10_000))
-    for _, pose, _ in inputs[:1]:
-        _search(pose, 2, 0, k=5)
     yield _from_points("search-one-thread", inputs, threads=1, counted=False)
     yield _from_points("search-two-threads", inputs, threads=2, counted=True)
     yield _other_inputs(inputs, 1500 if quick else 10_000)
@@ -34,6 +32,12 @@ def _inputs(data: Path, rows: int) -> Iterator[tuple[str, Poser, object]]:
     for name in ("adult", "credit"):
         points, table = people(data, name, rows)
         yield name.title(), partial(fc.Problem.from_points, points), usual_groups(name, table)
+
+
+def _warm(call: Callable[[int], np.ndarray]) -> Timing:
+    """The first run pays for compiling, and for memory that the process has never touched."""
+    call(SEEDS)
+    return timed(call, SEEDS)
 
 
 def _search(pose: Poser, threads: int, seed: int, **options: object) -> np.ndarray:
@@ -60,9 +64,9 @@ def _from_points(name: str, inputs: list, threads: int, counted: bool) -> Table:
         matrix = None if counted else distance_matrix(pose(k=1))
         for k in (10, 100):
             with threadpool_limits(threads):
-                theirs = timed(partial(_peer, pose(k=k), matrix, threads), SEEDS)
-                blind = timed(partial(_search, pose, threads, k=k), SEEDS)
-                fair = timed(partial(_search, pose, threads, k=k, groups=groups), SEEDS)
+                theirs = _warm(partial(_peer, pose(k=k), matrix, threads))
+                blind = _warm(partial(_search, pose, threads, k=k))
+                fair = _warm(partial(_search, pose, threads, k=k, groups=groups))
             ratios.append([theirs.seconds / blind.seconds, theirs.seconds / fair.seconds])
             first, second = (f"{ratio:.1f}×" for ratio in ratios[-1])
             table.add(title, k, theirs, blind, first, _loss(pose(k=k), blind, theirs), fair, second)
@@ -78,8 +82,8 @@ def _other_inputs(inputs: list, rows: int) -> Table:
 
     def compare(title: str, points: Poser, pose: Poser, matrix: np.ndarray | None) -> None:
         for k in (10, 100):
-            theirs = timed(partial(_peer, points(k=k), matrix, 2), 3)
-            ours = timed(partial(_search, pose, 2, k=k), 3)
+            theirs = _warm(partial(_peer, points(k=k), matrix, 2))
+            ours = _warm(partial(_search, pose, 2, k=k))
             ratio = f"{theirs.seconds / ours.seconds:.1f}×"
             table.add(title, k, theirs, ours, ratio, _loss(points(k=k), ours, theirs))
 

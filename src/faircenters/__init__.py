@@ -18,7 +18,7 @@ _HOMES = {
     "solve": "solver",
     "verify": "bounds.verification",
 }
-_PACKAGES = ("approximation", "datasets", "metrics", "planning", "report")
+_PACKAGES = ("approximation", "datasets", "metrics", "planning", "readers", "report")
 
 __all__ = list(_HOMES)
 

@@ -2,6 +2,7 @@ from faircenters import approximation as approximation
 from faircenters import datasets as datasets
 from faircenters import metrics as metrics
 from faircenters import planning as planning
+from faircenters import readers as readers
 from faircenters import report as report
 from faircenters.bounds.verification import verify as verify
 from faircenters.estimators import FairKMeans as FairKMeans

@@ -74,7 +74,7 @@ def test_embeddings_measured_by_matrix_products_reach_the_optimum(metric, apart)
     table = problem.distances.between()
     optimum = sum(table[side::2, side::2].sum(axis=0).min() for side in (0, 1)) / 1300
     assert fc.solve(problem, method="search").objective == pytest.approx(optimum, rel=1e-4)
-    assert 0.99 * optimum <= fc.solve(problem).lower_bound <= optimum
+    assert 0.99 * optimum <= fc.solve(problem).lower_bound <= optimum * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -28,7 +28,7 @@ class Ascent:
         sites: Ints,
         softness: float = FIRST_SOFTNESS,
     ) -> None:
-        """`sites` stay in the working set. A good plan's centers keep the prices from running away."""
+        """`sites` stay in the working set, since a plan's centers keep the prices in check."""
         self.relaxation, self.region, self.softness = relaxation, region, softness
         self.terms = relaxation.terms(region)
         self.best = self.latest = relaxation.price(region, self.terms, start)

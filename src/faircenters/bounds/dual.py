@@ -24,6 +24,7 @@ from faircenters.engine.lanes import (
     total,
 )
 from faircenters.engine.rows import Rows, add_to_sums, mixed
+from faircenters.engine.team import claim
 from faircenters.model.arrays import Floats, Ints, Singles
 from faircenters.model.kernel import kernel, step
 
@@ -55,12 +56,15 @@ def set_prices(
 
 @kernel
 def save(
-    geometry: Geometry, clients: Clients, sites: Ints, savings: Floats, part: int, parts: int
+    geometry: Geometry, clients: Clients, sites: Ints, savings: Floats, queue: Ints, thread: int
 ) -> int:
     """Find what each site saves its clients. Return the number of blocks visited."""
     visited = 0
-    for first in range(8 * part, len(sites), 8 * parts):
-        for index in range(first, min(first + 8, len(sites))):
+    while True:
+        first = 16 * claim(queue)
+        if first >= len(sites):
+            break
+        for index in range(first, min(first + 16, len(sites))):
             saved = filled(load(clients.lanes, 0), 0)
             for tile in range(len(clients.reach) // WIDTH):
                 blocks = within(geometry, sites[index], tile, clients.reach)
@@ -121,12 +125,15 @@ def cover(
     sites: Ints,
     opened: Floats,
     negligible: float,
-    part: int,
-    parts: int,
+    queue: Ints,
+    thread: int,
 ) -> int:
     """Find how far the open sites cover each client, and what they save it."""
     lanes, visited = clients.lanes, 0
-    for tile in range(part, len(clients.reach) // WIDTH, parts):
+    while True:
+        tile = claim(queue)
+        if tile >= len(clients.reach) // WIDTH:
+            break
         for block in range(tile * WIDTH, min(tile * WIDTH + WIDTH, len(lanes))):
             store(lanes, 6 * block + COVERED, filled(load(lanes, 0), 0))
             store(lanes, 6 * block + SAVED, filled(load(lanes, 0), 0))

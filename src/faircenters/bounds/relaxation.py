@@ -65,7 +65,7 @@ class Relaxation:
 
     def bound_of(self, value: float) -> float:
         """Convert a value of the dual to a bound on the objective."""
-        bound = self.unit * max(value, 0) ** (1 / self._exponent)
+        bound = float(self.unit * max(value, 0) ** (1 / self._exponent))
         return min(bound, self.unit) if self._exponent < self.problem.p else bound
 
     def value_for(self, bound: float) -> float:
@@ -87,7 +87,9 @@ class Relaxation:
         radii = near + 0.3 * (second - near)
         near, radii = np.minimum([near, radii], 1e100 ** (1 / problem.p)) ** problem.p
         travelers = max(1, int(np.count_nonzero(near))) / len(near)  # who bear all of the cost
-        radii = np.minimum(radii, 4 * near + len(problem.group_names) / problem.weights.sum() / travelers)
+        radii = np.minimum(
+            radii, 4 * near + len(problem.group_names) / problem.weights.sum() / travelers
+        )
         thetas = np.full(len(self.terms(Region.whole(self.problem)).offsets), 0.3)
         costs = plan.group_costs + plan.opening_cost
         thetas[: len(costs)] = (costs / costs.max()) ** 2 if 0 < costs.max() < np.inf else 1

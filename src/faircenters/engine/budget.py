@@ -1,7 +1,7 @@
 """Stop a solve when its time or its work is spent.
 
 Work is counted, not timed, so that a run without a time limit is the same on every machine and
-on any number of threads. One unit is about a nanosecond of one core.
+on any number of threads. One unit is one or two nanoseconds of one core.
 """
 
 import math

@@ -59,7 +59,7 @@ class Record:
         return plan
 
     def raise_bound(self, bound: float) -> None:
-        self.lower_bound = max(self.lower_bound or 0.0, bound)
+        self.lower_bound = max(self.lower_bound or 0.0, float(bound))
 
     def enter(self, stage: str) -> None:
         self._stage = stage

@@ -12,8 +12,18 @@ from numpy.typing import NDArray
 
 from faircenters.engine.arrays import aligned, rows_for
 from faircenters.engine.geometry import TABLE, Geometry
-from faircenters.engine.lanes import WIDTH, doubles, like, load, minimum, pick, smallest, store, where
-from faircenters.engine.team import Team
+from faircenters.engine.lanes import (
+    WIDTH,
+    doubles,
+    like,
+    load,
+    minimum,
+    pick,
+    smallest,
+    store,
+    where,
+)
+from faircenters.engine.team import Team, claim
 from faircenters.model.arrays import Floats, Ints, Singles, frozen
 from faircenters.model.distances import Distances, Matrix, Points
 from faircenters.model.kernel import kernel
@@ -95,13 +105,16 @@ def _transpose(
     table: NDArray[Any],
     floors: Singles,
     first: int,
-    part: int,
-    parts: int,
+    queue: Ints,
+    thread: int,
 ) -> int:
     n_sites, blocks = table.shape[0], table.shape[1]
-    for start in range(n_sites * part // parts, n_sites * (part + 1) // parts, _SITES):
+    while True:
+        start = _SITES * claim(queue)
+        if start >= n_sites:
+            break
         for block in range(first, first + len(offsets)):
-            for site in range(start, min(start + _SITES, n_sites * (part + 1) // parts)):
+            for site in range(start, min(start + _SITES, n_sites)):
                 distances = doubles(pick(values, site, offsets[block - first]))
                 lengths = where(distances > max_trip, np.inf, minimum(distances * scale, _LONGEST))
                 store(table, site * blocks + block, like(lengths, load(table, 0)))

@@ -1,9 +1,9 @@
-"""Reach every client with few sites: set cover on HiGHS, with a row only for clients that need one."""
+"""Reach every client with few sites: set cover on HiGHS, adding rows for stranded clients."""
 
 import math
 import time
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -77,7 +77,7 @@ def least_trip(problem: Problem, seconds: float = PATIENCE) -> Trip:
     return Trip(enough, is_least=True)
 
 
-def _model(problem: Problem, least: bool):  # type: ignore[no-untyped-def]
+def _model(problem: Problem, least: bool) -> Any:
     sites, limits = np.arange(problem.n_sites), problem.limits
     rows = csr_array(np.array([sites >= 0, ~np.isin(sites, limits.existing)], dtype=float))
     most = [None if least else problem.k, limits.max_new]

@@ -52,7 +52,9 @@ def settled(problem: Problem, region: Region) -> Region | None:
     return region
 
 
-def by_travel_cost(problem: Problem, region: Region, opening: Opening, short: float) -> list[Region]:
+def by_travel_cost(
+    problem: Problem, region: Region, opening: Opening, short: float
+) -> list[Region]:
     """Halve a range of travel costs, if its chord loses much of what the bound is short by."""
     if problem.opening_costs is None or problem.p == 1:
         return []
@@ -62,7 +64,9 @@ def by_travel_cost(problem: Problem, region: Region, opening: Opening, short: fl
     travel, (intercepts, slopes) = z ** (1 / problem.p), region.chords(problem.p)
     relaxed = np.maximum(intercepts + slopes * z + opening.paid, 0)
     errors = np.diag(np.maximum(travel + opening.paid - relaxed, 0))
-    lost = np.array([norm(relaxed + error, problem.q) for error in errors]) - norm(relaxed, problem.q)
+    lost = np.array([norm(relaxed + error, problem.q) for error in errors]) - norm(
+        relaxed, problem.q
+    )
     if not lost.sum() > 0.3 * short:
         return []
     side = np.arange(len(z)) == lost.argmax()

@@ -105,9 +105,9 @@ class Matrix(Distances):
         return self.finite and super().all_routes
 
     def _measure(self, clients: Index, sites: Index) -> Floats:
-        sliced = isinstance(clients, slice) or isinstance(sites, slice)
-        table = self.values[clients, sites] if sliced else self.values[np.ix_(clients, sites)]
-        return table.astype(np.float64, copy=False)
+        if isinstance(clients, slice) or isinstance(sites, slice):
+            return self.values[clients, sites].astype(np.float64, copy=False)
+        return self.values[np.ix_(clients, sites)].astype(np.float64, copy=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from faircenters.engine.layout import Layout
 from faircenters.engine.team import Team
 from faircenters.model.arrays import Ints
 from faircenters.model.problem import Problem
+from faircenters.search.moves import BEST, GAIN
 from faircenters.search.network import Network
 
 _BATCHES = 64
@@ -21,13 +22,13 @@ class SwapCosts:
         self._bundles = np.random.default_rng(0).permutation(bundles)
 
     def best_swap(self, centers: Ints, q: float) -> tuple[int, int] | None:
-        """Return the center to close and the site to open, or None if no swap lowers the ℓ_q norm."""
-        network, best, bar = self._network, None, -1e-11
+        """Return the center to close and the site to open, or None if no swap lowers ‖costs‖_q."""
+        network, best, bar = self._network, None, -GAIN
         network.load(centers)
         network.merit = network.merit._replace(q=float(q))
         network.soften(np.inf, 0)
         for batch in np.array_split(self._bundles, min(len(self._bundles), _BATCHES)):
-            network.price(batch, bar, thorough=True)
+            network.price(batch, BEST, bar)
             site = batch.flat[network.offers.change[batch].argmin()]
             if network.offers.change[site] < bar:  # a higher bar lets the screen rule out more
                 best, bar = (

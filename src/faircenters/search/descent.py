@@ -13,6 +13,7 @@ from faircenters.engine.bundles import NOTHING
 from faircenters.engine.lanes import WIDTH
 from faircenters.model.arrays import Ints
 from faircenters.search.merit import SOFT_MAXIMUM
+from faircenters.search.moves import QUICK, SURE
 from faircenters.search.network import Network
 from faircenters.search.starts import random_start
 
@@ -65,7 +66,10 @@ class Descent:
 
     def _finish(self) -> None:
         """Go on until no swap with any site improves the plan."""
-        while self._settle(self._everywhere, passes=1) or self.network.sharpen_precision():
+        while (
+            self._settle(self._everywhere, passes=1, effort=SURE)
+            or self.network.sharpen_precision()
+        ):
             self._settle(self._promising())
         self._press(self._everywhere)
 
@@ -75,7 +79,7 @@ class Descent:
             if penalty > self._penalty and self._breaks_a_cap():
                 self._penalty = penalty
                 self.network.soften(math.inf, penalty)
-                self._settle(sites)
+                self._settle(sites, effort=SURE)
 
     def _breaks_a_cap(self) -> bool:
         if not self._capped:
@@ -102,7 +106,7 @@ class Descent:
     def _everywhere(self) -> Ints:
         return self._bundled(self.sites)
 
-    def _settle(self, bundles: Ints, passes: float = math.inf) -> int:
+    def _settle(self, bundles: Ints, passes: float = math.inf, effort: int = QUICK) -> int:
         """Go round the bundles until a whole round finds no swap. Return the swaps made."""
         network, made = self.network, 0
         least = max(_LEAST_BATCH, 2 * network.refresh_work)
@@ -114,7 +118,7 @@ class Descent:
             quiet += len(batch)
             if self._closing:
                 batch = np.vstack([batch, np.full(WIDTH, NOTHING)])
-            network.price(batch)
+            network.price(batch, effort)
             if swaps := network.swap(batch):
                 made, quiet = made + swaps, 0
             work = max(least, work * 0.7) if swaps else min(_MOST_BATCH, work * 2)

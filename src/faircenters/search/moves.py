@@ -12,6 +12,7 @@ from faircenters.engine.bundles import NOTHING, Bundles, gather
 from faircenters.engine.geometry import Geometry, costs
 from faircenters.engine.lanes import (
     WIDTH,
+    Lanes,
     count_bits,
     doubles,
     first_bit,
@@ -22,12 +23,14 @@ from faircenters.engine.lanes import (
     where,
 )
 from faircenters.engine.rows import Rows, add_to_sums
+from faircenters.engine.team import claim
 from faircenters.model.arrays import Floats, Ints, Singles
 from faircenters.model.kernel import kernel, routine, step
 from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
 from faircenters.search.screen import SLACK, VALUE, Screen, add_center, price_swaps
 from faircenters.search.service import NEAR, OWNER, SECOND, Service, refill, touched
 
+QUICK, SURE, BEST = range(3)
 GAIN = 1e-11  # the least share of the merit that is worth a swap
 
 
@@ -60,51 +63,61 @@ def price(
     scratch: Scratch,
     batch: Ints,
     bar: float,
-    thorough: bool,
-    part: int,
-    parts: int,
+    effort: int,
+    queue: Ints,
+    thread: int,
 ) -> int:
     """Offer swaps whose change is under `bar`, for a batch of bundles of sites.
 
-    If not `thorough`, a site offers the first that it finds, and a bundle one for each slot.
+    With the `effort` BEST each site offers its best. Otherwise it offers the first that it finds,
+    and a bundle one for each slot: SURE tries every slot that passes the screen, and QUICK two.
     """
-    changes, slots = scratch.changes[part], len(service.centers)
-    for bundle in range(part, len(batch), parts):
-        sites = batch[bundle]
-        gather(geometry, sites, scratch.bundles, part)
-        scratch.work[part, 0] += price_swaps(
-            geometry, merit, service, screen, scratch.bundles, part, changes
-        )
-        promise = load(changes, 0)
-        for slot in range(1, slots):
-            promise = minimum(promise, load(changes, slot))
-        store(changes, slots, promise)
-        for lane in range(WIDTH):
-            if service.is_open[sites[lane]] or (sites[lane] == NOTHING and lane > 0):
-                changes[slots, lane] = math.inf
-            if sites[lane] != NOTHING or lane == 0:
-                offers.promise[sites[lane]], offers.change[sites[lane]] = changes[slots, lane], 0
-        while load(changes, slots) < bar + screen.figures[SLACK] + GAIN:
-            lane = first_bit(load(changes, slots) == smallest(load(changes, slots)))
-            site, best, changes[slots, lane] = sites[lane], bar, math.inf
-            while True:
+    changes, slots = scratch.changes[thread], len(service.centers)
+    while True:
+        bundle = claim(queue)
+        if bundle >= len(batch):
+            return 0
+        sites, slack = batch[bundle], screen.figures[SLACK] + GAIN
+        gather(geometry, sites, scratch.bundles, thread)
+        visited = price_swaps(geometry, merit, service, screen, scratch.bundles, thread, changes)
+        scratch.work[thread, 0] += visited
+        waiting = _promises(service, offers, sites, changes)
+        while waiting < bar + slack:  # the most promising site first
+            lane = first_bit(waiting == smallest(waiting))
+            site, best, waiting = sites[lane], bar, where(1 << lane, math.inf, waiting)
+            for _ in range(2 if effort == QUICK else slots):
                 slot = _least(changes[:slots, lane])
-                if not changes[slot, lane] < best + screen.figures[SLACK] + GAIN:
+                if not changes[slot, lane] < best + slack:
                     break
-                change = _change(geometry, rows, merit, service, screen, scratch, slot, site, part)
                 changes[slot, lane] = math.inf
+                change = _change(
+                    geometry, rows, merit, service, screen, scratch, slot, site, thread
+                )
                 if change < best:
                     best = offers.change[site] = change
                     offers.leaving[site] = service.centers[slot]
-                    if not thorough:
-                        rivals = load(changes, slot) == load(changes, slots)
-                        store(changes, slots, where(rivals, math.inf, load(changes, slots)))
+                    if effort != BEST:
+                        waiting = where(load(changes, slot) == waiting, math.inf, waiting)
                         break
                 elif change < math.inf:
-                    scratch.blocked[
-                        part, _most(scratch.totals[part, 0, : merit.caps.starts[0]])
-                    ] += 1
-    return 0
+                    worst_off = _most(scratch.totals[thread, 0, : merit.caps.starts[0]])
+                    scratch.blocked[thread, worst_off] += 1
+
+
+@step
+def _promises(service: Service, offers: Offers, sites: Ints, changes: Singles) -> Lanes:
+    """Clear the sites' offers, and return each one's least change; inf if it cannot open."""
+    last = len(service.centers)
+    store(changes, last, load(changes, 0))
+    for slot in range(1, last):
+        store(changes, last, minimum(load(changes, last), load(changes, slot)))
+    for lane, site in enumerate(sites):
+        padding = site == NOTHING and lane > 0
+        if padding or service.is_open[site]:
+            changes[last, lane] = math.inf
+        if not padding:
+            offers.promise[site], offers.change[site] = changes[last, lane], 0
+    return load(changes, last)
 
 
 @step
@@ -149,8 +162,8 @@ def swap(
             slot = _least(screen.losses)
             if screen.losses[slot] == math.inf:
                 continue
-        part = 0 * slot  # not the constant, for which numba would compile another copy
-        change = _change(geometry, rows, merit, service, screen, scratch, slot, site, part)
+        thread = 0 * slot  # not the constant, for which numba would compile another copy
+        change = _change(geometry, rows, merit, service, screen, scratch, slot, site, thread)
         if change < -GAIN:
             refill(geometry, service, slot, site)
             made, screen.losses[slot] = made + 1, math.inf
@@ -180,14 +193,14 @@ def _change(
     scratch: Scratch,
     slot: int,
     site: int,
-    part: int,
+    thread: int,
 ) -> float:
     """Return a swap's change as a share of the merit, and leave its totals in the scratch.
 
     Stranded clients come first: each one reached counts as more than the whole merit.
     """
     leaving, far, visited = service.centers[slot], geometry.far, 1
-    totals = scratch.totals[part, 0, : len(screen.totals)]
+    totals = scratch.totals[thread, 0, : len(screen.totals)]
     for index in range(len(totals)):
         totals[index] = screen.totals[index]
     add_center(merit, leaving, -1, totals)
@@ -210,8 +223,8 @@ def _change(
                 after, before = where(after < far, after, 0), where(before < far, before, 0)
                 add_to_sums(rows, block, doubles(after) - doubles(before), totals)
                 visited += (rows.starts[block + 1] - rows.starts[block]) // 3
-    scratch.work[part, 1] += visited + len(totals)
+    scratch.work[thread, 1] += visited + len(totals)
     if totals[STRANDED] != screen.totals[STRANDED]:
         return 2 * (totals[STRANDED] - screen.totals[STRANDED])
-    value, _ = merit_of(merit, totals, scratch.totals[part, 1], visited < 0)
+    value, _ = merit_of(merit, totals, scratch.totals[thread, 1], visited < 0)
     return value / screen.figures[VALUE] - 1

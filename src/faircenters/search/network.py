@@ -87,11 +87,11 @@ class Network:
         self.load(centers)
         return True
 
-    def price(self, batch: Ints, bar: float = -moves.GAIN, thorough: bool = False) -> None:
+    def price(self, batch: Ints, effort: int = moves.SURE, bar: float = -moves.GAIN) -> None:
         """Fill in the offers of these bundles of sites."""
         layout, scratch = self.layout, self._scratch
         scratch.work[:] = scratch.blocked[:] = 0
-        arguments = *self._arrays(), batch, bar, thorough
+        arguments = *self._arrays(), batch, bar, effort
         layout.team.run(len(batch) * self._bundle_work, moves.price, *arguments)
         screened, exact = scratch.work[:, :2].sum(axis=0).tolist()
         overhead = 1000 + 100 * layout.tiles + 8 * len(self.service.centers)

@@ -57,7 +57,10 @@ def run(problem: Problem, starts: Sequence[Ints], settings: Settings) -> Solutio
             searcher = Searcher(
                 Layout(problem, team, budget), record, settings.seed, settings.executor
             )
-            _work(searcher, starts, settings)
+            if gap is None:
+                _search(searcher, starts)
+            else:
+                _search_and_prove(searcher, starts, settings)
     except OutOfTime:
         status = "time-limit"
     except KeyboardInterrupt:
@@ -69,31 +72,42 @@ def run(problem: Problem, starts: Sequence[Ints], settings: Settings) -> Solutio
     return solution
 
 
-def _work(searcher: Searcher, starts: Sequence[Ints], settings: Settings) -> None:
-    record, budget = searcher.record, searcher.layout.budget
+def _find_plans(searcher: Searcher, starts: Sequence[Ints]) -> None:
     for start in starts:
         searcher.offer(start)
-    proving = record.lower_bound is not None
-    with budget.at_most(seconds=budget.seconds_left / 2 if proving else math.inf):
-        searcher.run([Start(start) for start in starts] or [Start()])
-        first = budget.work
-        searcher.run([Start()] * (0 if starts else min(7, int(_CHEAP / first))))
-        searcher.run([Start()] * (3 if record.plan is None else 0))
-    reach_everyone(searcher, patient=settings.method == "exact")
-    limited = settings.method == "auto" and settings.time_limit == math.inf
-    work = _WORK + _SEARCHES * budget.work if limited else math.inf
-    if proving or record.plan is None:
-        record.gap = record.gap if proving else 1.0  # any plan that meets the caps will do
-        with budget.at_most(work=work if proving else _WORK):
+    searcher.run([Start(start) for start in starts] or [Start()])
+    if not starts:
+        searcher.run([Start()] * min(7, int(_CHEAP / searcher.layout.budget.work)))
+    if searcher.record.plan is None:
+        searcher.run([Start()] * 3)
+
+
+def _search(searcher: Searcher, starts: Sequence[Ints]) -> None:
+    record = searcher.record
+    _find_plans(searcher, starts)
+    reach_everyone(searcher, patient=False)
+    if record.plan is None:  # branch until any plan meets the caps
+        record.gap = 1.0
+        with record.budget.at_most(work=_WORK):
             prove(searcher)
-    if not proving and record.plan is not None and record.lower_bound is not None:
-        record.lower_bound = record.certificate = None
-        searcher.run([Start(record.plan.centers)])
+        if record.plan is not None:
+            searcher.run([Start(record.plan.centers)])
     # Another plan with the same objective may have a swap that improves it.
-    while break_ties(searcher) and not proving and (tied := record.plan):
+    while break_ties(searcher) and (tied := record.plan):
         searcher.run([Start(tied.centers)])
         if record.plan is tied:
             break
+
+
+def _search_and_prove(searcher: Searcher, starts: Sequence[Ints], settings: Settings) -> None:
+    budget = searcher.layout.budget
+    with budget.at_most(seconds=budget.seconds_left / 2):
+        _find_plans(searcher, starts)
+    reach_everyone(searcher, patient=settings.method == "exact")
+    limited = settings.method == "auto" and settings.time_limit == math.inf
+    with budget.at_most(work=_WORK + _SEARCHES * budget.work if limited else math.inf):
+        prove(searcher)
+    break_ties(searcher)
 
 
 def _solution(record: Record, status: Status, method: str) -> Solution:
@@ -123,7 +137,8 @@ def _no_plan(record: Record, status: Status) -> Exception:
         return InfeasibleError(
             f"No plan {conditions}. Loosen the conditions, or allow more centers."
         )
+    limit = "time" if status == "time-limit" else "work"
     return NoPlanFoundError(
-        f"The {'time' if status == 'time-limit' else 'work'} ran out before any plan was found that "
-        f'{conditions}, though one may exist. Allow more time, or use the method "exact".'
+        f"The {limit} ran out before any plan was found that {conditions}, though one may exist. "
+        'Allow more time, or use the method "exact".'
     )
