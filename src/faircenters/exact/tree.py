@@ -49,12 +49,25 @@ class Tree:
         self._keep([self._node_of(root, self._record.lower_bound or 0)])
 
     def grow(self) -> None:
-        """Go on until the record's gap is met, no region is left, or the work is spent."""
-        while self._waiting and not self._record.done and not self._budget.spent:
+        """Go on until the record's gap is met, no region is left, or the work will not be enough."""
+        start = self._budget.work, self._shortfall
+        while self._waiting and not self._record.done and not self._is_hopeless(*start):
             work, (*_, node) = self._budget.work, heapq.heappop(self._waiting)
             self._look_for_plans(node.opening)
             self._keep(self._best_split(node) if node.bound < self._target else [node])
             self._search_credit += _SEARCH_SHARE * (self._budget.work - work)
+
+    @property
+    def _shortfall(self) -> float:
+        return self._record.target - (self._record.lower_bound or 0)
+
+    def _is_hopeless(self, first_work: float, first_shortfall: float) -> bool:
+        """Whether the gap closes too slowly to be met within the limit on work."""
+        budget = self._budget
+        if budget.spent or self._record.plan is None:
+            return budget.spent
+        used = (budget.work - first_work) / (budget.work_limit - first_work + 1)
+        return used > 0.2 and self._shortfall > (1 - used) * first_shortfall
 
     @property
     def _target(self) -> float:

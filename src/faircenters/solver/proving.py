@@ -76,7 +76,7 @@ def _close(root: Ascent, searcher: Searcher) -> None:
         if root.softness < softness < _SHARP and going():
             restart(searcher, root.opening, root.opening.sites)
     failures = 0
-    while going() and not bent and failures <= root.relaxation.size // 40:
+    while going() and not bent and failures <= min(root.relaxation.size // 40, 5):
         improved = restart(searcher, root.opening, root.opening.sites, _DRAWS)
         failures = 0 if improved else failures + 1
     if going():
