@@ -43,7 +43,7 @@ def _problem(data: Path, name: str, value: int) -> fc.Problem:
 
 
 def _times(problem: fc.Problem) -> tuple[float, float, float]:
-    repeats = 3 if problem.n_clients < 10**6 else 1
+    repeats = 3 if problem.n_clients < 10**6 and len(problem.group_names) < 1000 else 1
     search = timed(lambda seed: fc.solve(problem, method="search", seed=seed), repeats)
     auto = fc.solve(problem)
     return search.seconds, auto.seconds, auto.gap

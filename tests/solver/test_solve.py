@@ -1,5 +1,7 @@
+import gc
 import math
 import pickle
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -127,6 +129,20 @@ def test_centers_that_the_worst_group_does_not_need_serve_everyone_else():
     solution = fc.solve(fc.Problem.from_points(np.r_[points, remote], groups, sites=sites, k=9))
     for_the_towns = fc.solve(fc.Problem.from_points(points, k=8))
     assert solution.group_costs[0] < 1.05 * for_the_towns.objective
+
+
+def test_a_problem_is_freed_without_waiting_for_the_garbage_collector():
+    problem = fc.Problem.from_points(*towns(300), k=4)
+    fc.solve(problem)  # a compilation would hold on to its callers
+    problem = fc.Problem.from_points(*towns(300), k=4)
+    alive = weakref.ref(problem)
+    gc.disable()
+    try:
+        fc.solve(problem)
+        del problem
+        assert alive() is None
+    finally:
+        gc.enable()
 
 
 def test_solutions_pickle_and_are_frozen(large):

@@ -39,6 +39,11 @@ class Ascent:
     def bound(self) -> float:
         return self.relaxation.bound_of(self.best.value)
 
+    @property
+    def settled(self) -> bool:
+        """Whether the last round reached the top of its smoothed dual."""
+        return self._unsettled == 0
+
     def stalled(self, patience: int) -> bool:
         """Whether the last few rounds, with ever less smoothing, came no nearer to the target."""
         return self._idle >= patience

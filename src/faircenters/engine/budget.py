@@ -15,6 +15,10 @@ from numba.core import event
 SECOND = 1e9
 
 
+def _ignore() -> None:
+    """A listener that does nothing."""
+
+
 class OutOfTime(Exception):
     """The time limit has passed."""
 
@@ -29,8 +33,8 @@ class Budget(event.Listener):
         self.time_limit = seconds
         self.work_limit = math.inf
         self.work = 0.0
-        self.on_spend: Callable[[], None] = lambda: None
-        self.on_compile: Callable[[], None] = lambda: None
+        self.on_spend: Callable[[], None] = _ignore
+        self._on_compile: Callable[[], None] = _ignore
         self._start = time.perf_counter()
         self._compiling: list[float] = []
 
@@ -66,13 +70,22 @@ class Budget(event.Listener):
         finally:
             self.work_limit, self.time_limit = outer
 
-    def watching_the_compiler(self) -> Any:
-        return event.install_listener("numba:compile", self)
+    @contextmanager
+    def running(
+        self, on_spend: Callable[[], None] = _ignore, on_compile: Callable[[], None] = _ignore
+    ) -> Iterator[None]:
+        """Watch the compiler, and tell these listeners as the work goes on."""
+        self.on_spend, self._on_compile = on_spend, on_compile
+        try:
+            with event.install_listener("numba:compile", self):
+                yield
+        finally:  # they refer back to us, and the cycle would keep a large problem in memory
+            self.on_spend = self._on_compile = _ignore
 
     def on_start(self, _: Any) -> None:
         self._compiling.append(time.perf_counter())
         if len(self._compiling) == 1:
-            self.on_compile()
+            self._on_compile()
 
     def on_end(self, _: Any) -> None:
         if self._compiling:  # it is empty if another thread was compiling when we began

@@ -125,9 +125,19 @@ class Tree:
         more = len(region.quotas) - len(parent.region.quotas)
         start = Point(parent.point.radii, np.append(parent.point.thetas, [softness**0.5] * more))
         ascent = Ascent(self._relaxation, region, start, parent.opening.sites, softness)
-        while not ascent.rounds or (ascent.bound < self._target and not ascent.stalled(patience=2)):
+        while not ascent.rounds or self._is_worth_a_round(ascent):
             ascent.step(self._relaxation.value_for(self._target))
         return self._node_of(ascent, parent.bound)
+
+    def _is_worth_a_round(self, ascent: Ascent) -> bool:
+        if ascent.bound >= self._target or ascent.stalled(patience=2):
+            return False
+        short = self._short(ascent.bound)  # more than smoothing explains, and a chord is to blame?
+        return not (
+            ascent.settled
+            and short > ascent.softness
+            and splitting.by_travel_cost(self._problem, ascent.region, ascent.opening, short)
+        )
 
     def _node_of(self, ascent: Ascent, known: float) -> _Node:
         region, in_use = ascent.region, ascent.opening.degrees > 1e-4

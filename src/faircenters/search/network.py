@@ -14,8 +14,8 @@ from faircenters.engine.layout import Layout
 from faircenters.engine.rows import Rows
 from faircenters.model.arrays import Ints
 from faircenters.search import moves
-from faircenters.search.merit import SOFT_MAXIMUM, STRANDED, Merit
-from faircenters.search.screen import BEND, LONGEST, SLACK, VALUE, Screen, refresh
+from faircenters.search.merit import SOFT_MAXIMUM, Merit
+from faircenters.search.screen import BEND, LONGEST, SLACK, Screen, refresh
 from faircenters.search.service import NEAR, Service, assign_all
 
 _CAP_TOLERANCE = 1e-6  # wider than float32's rounding
@@ -45,11 +45,6 @@ class Network:
     @property
     def centers(self) -> Ints:
         return np.sort(self.service.centers[self.service.centers != NOTHING])
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """Lower is better."""
-        return self.screen.totals[STRANDED], self.screen.figures[VALUE]
 
     @property
     def travel(self) -> float:
@@ -141,11 +136,11 @@ class Network:
         most = problem.k or problem.n_sites
         if len(slots) < most and slots.min() != NOTHING:
             self._allocate(min(2 * len(slots), most))
-            return self.load(slots)
+            self.load(slots)
+            return
         self._refresh()
         if not 1 / _RANGE < self.screen.figures[LONGEST] < _RANGE:
             self._rescale()
-        return None
 
     def _refresh(self) -> None:
         refresh(self.layout.rows, self.merit, self.service, self.screen, self.geometry.far)

@@ -73,7 +73,7 @@ class Searcher:
 
 def _run_there(problem: Problem, start: Start, seed: int, seconds: float) -> tuple[Ints, float]:
     budget = Budget(seconds)
-    with Team(1) as team, budget.watching_the_compiler():
+    with Team(1) as team, budget.running():
         network = Network(Layout(problem, team, budget))
         with suppress(OutOfTime):
             _descend(network, start, seed)

@@ -28,8 +28,7 @@ from faircenters.solver.reaching import reach_everyone
 from faircenters.solver.ties import break_ties
 
 _CHEAP = 0.004 * SECOND  # work that more random starts may take
-_WORK = 8 * SECOND  # for "auto", plus this many times its first search:
-_SEARCHES = 60
+_WORK = 6 * SECOND  # that "auto" may take on a small problem
 
 
 @dataclass(frozen=True)
@@ -49,10 +48,9 @@ def run(problem: Problem, starts: Sequence[Ints], settings: Settings) -> Solutio
     budget = Budget(settings.time_limit)
     gap = {"search": None, "exact": 0.0}.get(settings.method, settings.gap)
     record = Record(problem, gap, budget, settings.progress)
-    budget.on_spend, budget.on_compile = record.report, record.report_compiling
     status: Status = "local-optimum" if gap is None else "work-limit"
     try:
-        with Team(settings.threads) as team, budget.watching_the_compiler():
+        with Team(settings.threads) as team, budget.running(record.report, record.report_compiling):
             record.enter("searching")
             searcher = Searcher(
                 Layout(problem, team, budget), record, settings.seed, settings.executor
@@ -105,9 +103,15 @@ def _search_and_prove(searcher: Searcher, starts: Sequence[Ints], settings: Sett
         _find_plans(searcher, starts)
     reach_everyone(searcher, patient=settings.method == "exact")
     limited = settings.method == "auto" and settings.time_limit == math.inf
-    with budget.at_most(work=_WORK + _SEARCHES * budget.work if limited else math.inf):
+    with budget.at_most(work=_work_for(searcher.layout) if limited else math.inf):
         prove(searcher)
     break_ties(searcher)
+
+
+def _work_for(layout: Layout) -> float:
+    """Enough for thousands of steps over the clients, and for pricing all pairs a dozen times."""
+    pairs = layout.blocks * layout.problem.n_sites * layout.block_work
+    return _WORK + 1e5 * len(layout.order) + 16 * pairs
 
 
 def _solution(record: Record, status: Status, method: str) -> Solution:
