@@ -93,7 +93,7 @@ def _tsplib(data: Path, count: int | None) -> Table:
     table, known = Table("tsplib", columns), pd.read_csv(data / "tsplib/pmedian_reference.csv")
     for row in known.query("distance_rounding == 'floor'")[:count].itertuples():
         problem = tsplib(data, row.instance, row.k)
-        ours = fc.solve(problem, gap=0.002, time_limit=10)
+        ours = fc.solve(problem, gap=0.002, time_limit=30)
         theirs = timed(
             partial(fasterpam, problem.distances.between().astype("f4"), row.k, threads=2)
         )

@@ -56,7 +56,6 @@ class Run:
             raise InputError(f"time_limit is in seconds and cannot be {time_limit}.")
         self._progress = progress
         self._clock = Budget()  # it stands still while numba compiles
-        self._clock.on_compile = lambda: self._tell("compiling")
 
     @property
     def seconds(self) -> float:
@@ -97,7 +96,7 @@ class Run:
     def solution(self, problem: Problem, algorithm: Callable[[], Outcome]) -> Solution:
         """Carry the algorithm out. A run that is cut short has earned no factor."""
         try:
-            with self._clock.watching_the_compiler():
+            with self._clock.running(on_compile=lambda: self._tell("compiling")):
                 outcome = algorithm()
                 self.plan = outcome.plan
                 if outcome.factor is None or not is_metric(problem, self.check):

@@ -49,7 +49,7 @@ class Tree:
         self._keep([self._node_of(root, self._record.lower_bound or 0)])
 
     def grow(self) -> None:
-        """Go on until the record's gap is met, no region is left, or the work will not be enough."""
+        """Go on until the gap is met, no region is left, or the work will not be enough."""
         start = self._budget.work, self._shortfall
         while self._waiting and not self._record.done and not self._is_hopeless(*start):
             work, (*_, node) = self._budget.work, heapq.heappop(self._waiting)

@@ -7,6 +7,7 @@ import numpy as np
 from faircenters.engine.budget import SECOND
 from faircenters.engine.layout import Layout
 from faircenters.engine.record import Record
+from faircenters.model.arrays import Ints
 from faircenters.model.limits import Cap
 from faircenters.model.objective import norm
 from faircenters.model.plan import TIE, Plan
@@ -24,9 +25,10 @@ def break_ties(searcher: Searcher) -> bool:
     small = problem.n_clients * problem.n_sites <= _SMALL
     if plan is None or (problem.weights.shape[1] == 1 and not _differ(problem)):
         return False
-    if not (_has_idle_centers(problem, plan, small) or (small and _has_equal_distances(problem))):
+    needed = _needed_centers(problem, plan, TIE if small else _CLOSE)
+    if len(needed) == len(plan.centers) and not (small and _has_equal_distances(problem)):
         return False
-    average = _as_good_on_average(problem, plan)
+    average = replace(_as_good_on_average(problem, plan), keep=problem.keep if small else needed)
     record = Record(average, 1e-7, budget)
     record.offer(plan.centers)
     second = Searcher(Layout(average, searcher.layout.team, budget), record, seed=0)
@@ -43,14 +45,11 @@ def _differ(problem: Problem) -> bool:
     return not np.allclose(problem.weights.toarray(), problem.overall_weights.toarray(), atol=0)
 
 
-def _has_idle_centers(problem: Problem, plan: Plan, small: bool) -> bool:
-    """Whether some center serves nobody in a group that decides the objective."""
+def _needed_centers(problem: Problem, plan: Plan, closeness: float) -> Ints:
+    """Return the centers that are kept, or serve someone in a group that decides the objective."""
     costs = plan.group_costs + plan.opening_cost
-    deciding = costs >= (
-        costs.max() * (1 - (TIE if small else _CLOSE)) if problem.q == np.inf else 0
-    )
-    serving = plan.assignment[problem.weights @ deciding.astype(float) > 0]
-    return not np.isin(plan.centers, np.concatenate([serving, problem.keep])).all()
+    deciding = costs >= (costs.max() * (1 - closeness) if problem.q == np.inf else 0)
+    return np.union1d(plan.assignment[problem.weights @ deciding.astype(float) > 0], problem.keep)
 
 
 def _has_equal_distances(problem: Problem) -> bool:
