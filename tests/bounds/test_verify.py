@@ -44,6 +44,13 @@ def test_verify_says_when_branching_proved_more_than_the_certificate():
     assert "branching" in check.message
 
 
+def test_at_a_finite_q_no_groups_multiplier_is_caught_at_zero():
+    case = random_case(5062, clients=150, sites=13)
+    assert (case.options["p"], case.options["q"]) == (1, 2)
+    certificate = fc.solve(case.problem()).certificate
+    assert 0.99 * case.optimum() <= certificate.lower_bound <= case.optimum()
+
+
 def test_a_certificate_of_another_problem_is_an_input_error(solved):
     other = fc.Problem.from_points(np.arange(1000.0), k=8)
     with pytest.raises(fc.InputError, match="other clients"):

@@ -7,6 +7,9 @@ from oracle import random_case
 from scipy.sparse import csr_array
 
 import faircenters as fc
+from faircenters.engine.budget import Budget
+from faircenters.engine.record import Record
+from faircenters.exact.listing import try_every_plan
 from faircenters.model.limits import Cap, Limits
 
 ROUNDING = 1 + 1e-9
@@ -43,6 +46,21 @@ def test_the_bound_stays_under_the_optimum_when_auto_stops_early(seed, opening):
         assert solution.lower_bound <= optimum * ROUNDING
         assert optimum <= solution.objective * ROUNDING
         assert solution.gap <= 0.05
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_trying_every_plan_finds_the_optimum(seed):
+    case = random_case(seed, opening=True)
+    record = Record(case.problem(), 0.0, Budget())
+    try_every_plan(record)
+    assert record.objective == record.lower_bound == pytest.approx(case.optimum(), rel=1e-9, abs=0)
+
+
+def test_exact_finishes_where_each_groups_travel_cost_has_to_be_split():
+    case = random_case(5166, clients=150, sites=13, opening=True)
+    solution = fc.solve(case.problem(), method="exact")
+    assert solution.status == "optimal"
+    assert solution.objective == pytest.approx(case.optimum(), rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(60))

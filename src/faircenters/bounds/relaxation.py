@@ -169,7 +169,8 @@ class Relaxation:
         """Set the widths. Return the point, and a stretch that evens out the curvature."""
         groups, lanes = terms.starts[1], self._clients.lanes
         thetas = np.abs(point.thetas) / (np.linalg.norm(point.thetas[:groups]) + 1e-300)
-        least = math.sqrt(0.01 * softness / groups)  # at θ = 0 there is no slope to climb
+        # At θ = 0 there is no slope to climb, and at a finite q there is a cusp to be caught in.
+        least = math.sqrt((0.01 if terms.roots[0] > 0.9 else 4) * softness / groups)
         point = Point(np.maximum(point.radii, 0), np.maximum(thetas, least))
         self._set(terms, Point(point.radii, np.hypot(thetas, math.sqrt(softness / groups))))
         weights = lanes[:, WEIGHT].ravel()

@@ -1,5 +1,7 @@
 """Close the gap: raise the bound, restart the search from it, then branch."""
 
+import math
+
 import numpy as np
 
 from faircenters.bounds.ascent import Ascent
@@ -7,6 +9,7 @@ from faircenters.bounds.region import Region
 from faircenters.bounds.relaxation import Relaxation
 from faircenters.engine.budget import SECOND
 from faircenters.exact.guiding import restart
+from faircenters.exact.listing import listing_work, try_every_plan
 from faircenters.exact.tree import Tree
 from faircenters.model.objective import group_costs, objective
 from faircenters.model.problem import Problem
@@ -81,4 +84,8 @@ def _close(root: Ascent, searcher: Searcher) -> None:
         failures = 0 if improved else failures + 1
     if going():
         record.enter("branching")
-        Tree(root, searcher).grow()
+        listing = listing_work(problem)
+        with record.budget.at_most(work=listing + 0.5 * SECOND):
+            Tree(root, searcher).grow()
+        if listing < math.inf and going():
+            try_every_plan(record)
