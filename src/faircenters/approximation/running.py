@@ -8,7 +8,7 @@ import numpy as np
 
 from faircenters.approximation.metric import is_metric
 from faircenters.engine.budget import Budget
-from faircenters.model.arrays import as_integer, as_number
+from faircenters.model.arrays import as_integer, as_seconds
 from faircenters.model.errors import InputError
 from faircenters.model.plan import Plan
 from faircenters.model.problem import Problem
@@ -51,9 +51,7 @@ class Run:
         self.plan: Plan | None = None
         self.lower_bound: float | None = None
         self.certificate: Certificate | None = None
-        self._limit = math.inf if time_limit is None else as_number(time_limit, "time_limit")
-        if self._limit < 0:
-            raise InputError(f"time_limit is in seconds and cannot be {time_limit}.")
+        self._limit = as_seconds(time_limit)
         self._progress = progress
         self._clock = Budget()  # it stands still while numba compiles
 

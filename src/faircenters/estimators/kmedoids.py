@@ -9,7 +9,7 @@ from faircenters.estimators.base import FairClusterer
 from faircenters.estimators.posing import problem_of
 from faircenters.estimators.sampling import merged, sample
 from faircenters.estimators.shortlist import shortlist
-from faircenters.model.arrays import Floats, as_integer, as_number
+from faircenters.model.arrays import Floats, as_integer, as_seconds
 from faircenters.model.errors import InputError
 from faircenters.model.solution import relative_gap
 from faircenters.rows.blocks import Block, LocalRows, Rows, inhabited, joined, thread_count
@@ -85,8 +85,7 @@ class FairKMedoids(FairClusterer):
     def _place_centers(self, rows: Rows, k: int, rng: np.random.Generator) -> Floats:
         most = self.max_samples
         most = rows.n_rows if most is None else as_integer(most, "max_samples", 1)
-        if self.time_limit is not None and as_number(self.time_limit, "time_limit") < 0:
-            raise InputError(f"time_limit is in seconds, and cannot be {self.time_limit:g}.")
+        as_seconds(self.time_limit)  # refuse a bad one before any work
         effort = {"gap": self.gap, "seed": int(rng.integers(2**31)), "threads": thread_count()}
         if self.metric == "precomputed" and rows.n_rows != self.n_features_in_:
             raise InputError(

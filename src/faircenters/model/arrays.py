@@ -1,5 +1,6 @@
 """Array types, and the checks that turn what users pass into them."""
 
+import math
 from typing import Any, TypeVar
 
 import numpy as np
@@ -61,6 +62,14 @@ def as_number(value: Any, name: str) -> float:
     if not isinstance(value, int | float | np.integer | np.floating) or np.isnan(float(value)):
         raise InputError(f"{name} must be a number, not {value!r}.")
     return float(value)
+
+
+def as_seconds(time_limit: Any) -> float:
+    """Return a time limit, or inf for None."""
+    seconds = math.inf if time_limit is None else as_number(time_limit, "time_limit")
+    if seconds < 0:
+        raise InputError(f"time_limit is in seconds, and cannot be {seconds:g}.")
+    return seconds
 
 
 def as_sites(values: Any, name: str, n_sites: int) -> Ints:

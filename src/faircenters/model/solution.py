@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from faircenters.model.arrays import Floats
 from faircenters.model.plan import Plan
 
+TUNED_METHODS = ("auto", "search", "exact")  # the others are approximation algorithms
 Status = Literal[
     "optimal", "within-gap", "time-limit", "work-limit", "interrupted", "local-optimum", "finished"
 ]

@@ -7,12 +7,12 @@ from typing import Any
 
 from faircenters.model.arrays import Ints
 from faircenters.model.problem import Problem, average_problem
-from faircenters.model.solution import Solution
+from faircenters.model.solution import TUNED_METHODS, Solution
 from faircenters.planning.outcome import Scorer
 from faircenters.planning.posing import limited
 from faircenters.planning.question import Question
 from faircenters.planning.results import BEST_AVERAGE, FAIR, TODAY, Comparison
-from faircenters.planning.runner import TUNED_METHODS, Runner, best_of
+from faircenters.planning.runner import Runner, best_of
 from faircenters.planning.stranding import naming_the_stranded
 from faircenters.planning.terms import only_everyone
 from faircenters.readers.study import Study

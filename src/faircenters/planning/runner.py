@@ -10,10 +10,9 @@ from faircenters.model.arrays import Ints, as_number
 from faircenters.model.errors import InputError
 from faircenters.model.plan import evaluate, is_better, is_feasible
 from faircenters.model.problem import Problem
-from faircenters.model.solution import Interrupted, Progress, Solution, solution_of
+from faircenters.model.solution import TUNED_METHODS, Interrupted, Progress, Solution, solution_of
 from faircenters.planning.results import Result
 
-TUNED_METHODS = ("auto", "search", "exact")
 _LAST_SECONDS = 0.2  # for a solve that the answer needs, after Ctrl-C or the time limit
 
 _Result = TypeVar("_Result", bound=Result)

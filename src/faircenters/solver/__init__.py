@@ -1,20 +1,18 @@
 """`solve`: check the arguments, and hand the problem to a method."""
 
-import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from faircenters.model.arrays import as_integer, as_number, as_sites
+from faircenters.model.arrays import as_integer, as_number, as_seconds, as_sites
 from faircenters.model.errors import InputError, choices
 from faircenters.model.problem import Problem
-from faircenters.model.solution import Progress, Solution
+from faircenters.model.solution import TUNED_METHODS, Progress, Solution
 from faircenters.solver import tuned
 
-_TUNED = ("auto", "search", "exact")
-_METHODS = (*_TUNED, "local-search", "fpt", "multi-swap", "lp-rounding")
+_METHODS = (*TUNED_METHODS, "local-search", "fpt", "multi-swap", "lp-rounding")
 
 
 def solve(
@@ -69,14 +67,15 @@ def solve_from(problem: Problem, starts: Iterable[ArrayLike], **options: Any) ->
             f"solve takes a Problem, not a {type(problem).__name__}. Use Problem.from_points."
         )
     settings = _checked(**options)
-    if settings.method in _TUNED:
+    if settings.method in TUNED_METHODS:
         return tuned.run(
             problem, [as_sites(each, "start", problem.n_sites) for each in starts], settings
         )
     from faircenters.approximation import dispatch
 
-    time_limit = None if settings.time_limit == math.inf else settings.time_limit
-    return dispatch.run(problem, settings.method, settings.seed, time_limit, settings.progress)
+    return dispatch.run(
+        problem, settings.method, settings.seed, settings.time_limit, settings.progress
+    )
 
 
 def _checked(
@@ -92,9 +91,7 @@ def _checked(
         raise InputError(f"There is no method {method!r}. {choices(method, _METHODS)}")
     if not 0 <= as_number(gap, "gap") < 1:
         raise InputError(f"gap is a share, from 0 up to 1, not {gap:g}. For 1%, write 0.01.")
-    seconds = math.inf if time_limit is None else as_number(time_limit, "time_limit")
-    if seconds < 0:
-        raise InputError(f"time_limit is in seconds, and cannot be {seconds:g}.")
+    seconds = as_seconds(time_limit)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, not {progress!r}.")
     if executor is not None and not hasattr(executor, "submit"):

@@ -17,7 +17,11 @@ from faircenters.search.restarts import Searcher
 
 _SHARP = 0.02  # a softness under which the fractional plan is worth rounding
 _DRAWS = 4  # restarts at a time, which an executor can share out
-_SMALL = 40_000  # clients × sites up to which a proof of optimality is worth a try
+
+
+def is_small(problem: Problem) -> bool:
+    """Whether a proof of optimality is worth a try, whatever was asked for."""
+    return problem.n_clients * problem.n_sites <= 40_000
 
 
 def prove(searcher: Searcher) -> None:
@@ -27,7 +31,7 @@ def prove(searcher: Searcher) -> None:
         return
     root = _root(searcher)
     try:
-        if record.gap and problem.n_clients * problem.n_sites <= _SMALL:
+        if record.gap and is_small(problem):
             wanted, record.gap = record.gap, 0.0
             try:
                 with record.budget.at_most(work=0.15 * SECOND):

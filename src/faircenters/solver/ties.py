@@ -13,16 +13,15 @@ from faircenters.model.objective import norm
 from faircenters.model.plan import TIE, Plan
 from faircenters.model.problem import Problem, average_problem
 from faircenters.search.restarts import Searcher, Start
-from faircenters.solver.proving import prove
+from faircenters.solver.proving import is_small, prove
 
 _CLOSE = 0.03  # groups this close to the worst leave other plans little room
-_SMALL = 40_000  # clients × sites
 
 
 def break_ties(searcher: Searcher) -> bool:
     """Minimize the overall cost, with the objective as a cap. Return whether the plan changed."""
     problem, plan, budget = searcher.layout.problem, searcher.record.plan, searcher.layout.budget
-    small = problem.n_clients * problem.n_sites <= _SMALL
+    small = is_small(problem)
     if plan is None or (problem.weights.shape[1] == 1 and not _differ(problem)):
         return False
     needed = _needed_centers(problem, plan, TIE if small else _CLOSE)
