@@ -98,21 +98,23 @@ def test_another_script_needs_its_encoding(write):
     assert read_table("t.csv", encoding="cp1251").text("id")[0] == "Москва"
 
 
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ("", "is empty"),
-        ("id,people\n", "no rows"),
-        (CLEAN + "04,Bury, Lancs,10,2\n05,Ely,1,1\n", "row 5: 5 cells"),
-        (CLEAN.replace("Añasco", '"Añasco'), "row 2: a quote"),
-        (CLEAN + "\n" + CLEAN, "several tables"),
-        (gzip.compress(CLEAN.encode())[:-12], "cannot be read"),
-        (b"PAR1 and then nothing", "cannot be read"),
-        ("<!DOCTYPE html><p>Not found", "not a table"),
-        (zipped(a=CLEAN, b=CLEAN), "t.csv#a.csv"),
-    ],
-)
-def test_a_broken_file_is_refused_with_the_cause(write, content, message):
+BROKEN = {
+    "empty": ("", "is empty"),
+    "header alone": ("id,people\n", "no rows"),
+    "extra cell": (CLEAN + "04,Bury, Lancs,10,2\n05,Ely,1,1\n", "row 5: 5 cells"),
+    "open quote": (CLEAN.replace("Añasco", '"Añasco'), "row 2: a quote"),
+    "two tables": (CLEAN + "\n" + CLEAN, "several tables"),
+    "cut gzip": (gzip.compress(CLEAN.encode())[:-12], "cannot be read"),
+    "cut parquet": (b"PAR1 and then nothing", "cannot be read"),
+    "web page": ("<!DOCTYPE html><p>Not found", "not a table"),
+    "zip of two": (zipped(a=CLEAN, b=CLEAN), "t.csv#a.csv"),
+}
+
+
+# The cases go by name: an archive's bytes hold the time, and all workers must collect equal ids.
+@pytest.mark.parametrize("case", BROKEN)
+def test_a_broken_file_is_refused_with_the_cause(write, case):
+    content, message = BROKEN[case]
     with pytest.raises(InputError, match=message):
         read_table(write("t.csv", content))
 
