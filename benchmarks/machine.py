@@ -64,9 +64,10 @@ def _peak(matrix: np.ndarray) -> float:
 
 def _screen(layout: Layout) -> Callable[[int], object]:
     """With a single center every client has to be measured. No swap passes this bar."""
-    network, bundles = Network(layout), layout.bundled(np.arange(POINTS))
+    network = Network(layout)
+    pool = network.pool_of(layout.bundled(np.arange(POINTS)))
     network.load(np.array([0]))
-    return lambda _: network.price(bundles, bar=-2.0)
+    return lambda _: network.price(pool, bar=-2.0)
 
 
 def _savings(layout: Layout) -> Callable[[int], object]:

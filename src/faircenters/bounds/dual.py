@@ -8,7 +8,7 @@ most is softened by a temperature. With no width, `save` gives the exact savings
 import math
 from typing import NamedTuple
 
-from faircenters.engine.geometry import Geometry, costs, reach_of, within
+from faircenters.engine.geometry import Geometry, cost_of, reach_of, span_costing, spans_to, within
 from faircenters.engine.lanes import (
     WIDTH,
     Lanes,
@@ -49,7 +49,7 @@ def set_prices(
         store(clients.lanes, 6 * block + WEIGHT, weight)
         store(clients.lanes, 6 * block + RADIUS, radius)
         farthest = largest(multiply_add(load(clients.lanes, 6 * block + WIDE), 0.5, radius))
-        clients.reach[block] = reach_of(geometry, farthest)
+        clients.reach[block] = reach_of(geometry, span_costing(geometry, farthest))
         prices = multiply_add(weight, radius, prices)
     return total(prices)
 
@@ -81,7 +81,8 @@ def save(
 @step
 def _saving(geometry: Geometry, clients: Clients, site: int, block: int) -> tuple[Lanes, Lanes]:
     """Return max(0, ρ − cost), rounded, and its slope."""
-    excess = load(clients.lanes, 6 * block + RADIUS) - costs(geometry, site, block)
+    cost = cost_of(geometry, spans_to(geometry, site, block))
+    excess = load(clients.lanes, 6 * block + RADIUS) - cost
     half = load(clients.lanes, 6 * block + WIDE) * 0.5
     slope = multiply_add(excess, load(clients.lanes, 6 * block + STEEP), 0.5)
     slope = minimum(maximum(slope, 0), 1)

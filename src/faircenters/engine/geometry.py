@@ -1,7 +1,9 @@
 """The kernels' one view of distances: this site against that block of 32 clients.
 
-A length is a distance as stored, and a cost is (length × scale)^p. `within` says which of a
-tile's 32 blocks a site can matter to, from bounding boxes or from a minimum per site and block.
+A length is a distance as stored, and a cost is (length × scale)^p. A span is what the coordinates
+add up to before any root or arc is taken: it ranks pairs as their cost does, for much less work.
+`within` says which of a tile's 32 blocks a site can matter to, from bounding boxes or from a
+minimum per site and block.
 """
 
 from typing import Any, NamedTuple
@@ -23,8 +25,9 @@ from faircenters.engine.lanes import (
 from faircenters.model.arrays import Singles
 from faircenters.model.kernel import routine, step
 
-STRAIGHT, SPHERE, MANHATTAN, TABLE = range(4)
-_ROUNDING = 1 + 1e-5  # a reach is compared with float32 sums
+STRAIGHT, SPHERE, MANHATTAN, TABLE = range(4)  # the spans of the first two are squares
+LONGEST_SPAN = 1e37  # a finite one is cut off here, which float32 still holds
+_ROUNDING = 1 + 2e-5  # a reach is compared with float32 sums
 
 
 class Geometry(NamedTuple):
@@ -37,51 +40,44 @@ class Geometry(NamedTuple):
     boxes: Singles  # tiles × axes × (low, high) × 32, or for a table sites × tiles × 1 × 32
     probes: Singles  # the sites along the boxes' axes
     bend: float = 0.0  # on a sphere, 1 / diameter²
-    longest: float = float("inf")  # a greater length has no route
+    longest: float = 2 * LONGEST_SPAN  # a greater span has no route
     scale: float = 1.0
     p: float = 1.0
     far: float = 1e30  # the cost of no route; others are cut off at half of it
 
 
 @step
-def costs(geometry: Geometry, site: int, block: int) -> Lanes:
-    """Return the cost from each client of a block to a site."""
+def spans_to(geometry: Geometry, site: int, block: int) -> Lanes:
+    """Return the span from each client of a block to a site."""
     if geometry.kind == TABLE:
-        return cost_of(geometry, load(geometry.table, site * geometry.table.shape[1] + block))
-    return cost_of(geometry, measure(geometry, geometry.clients, block, geometry.sites[site]))
+        return load(geometry.table, site * geometry.table.shape[1] + block)
+    return measure(geometry, geometry.clients, block, geometry.sites[site])
 
 
 @step
 def measure(geometry: Geometry, blocks: NDArray[Any], block: int, point: NDArray[Any]) -> Lanes:
-    """Return the lengths from a block of points to one point."""
-    sums = filled(load(blocks, 0), 0)
+    """Return the spans from a block of points to one point."""
+    spans = filled(load(blocks, 0), 0)
     for axis in range(len(point)):
-        sums = add_axis(geometry, sums, load(blocks, block * len(point) + axis) - point[axis])
-    return length_of(geometry, sums)
+        spans = add_axis(geometry, spans, load(blocks, block * len(point) + axis) - point[axis])
+    return spans
 
 
 @step
-def add_axis(geometry: Geometry, sums: Lanes, offsets: Lanes) -> Lanes:
+def add_axis(geometry: Geometry, spans: Lanes, offsets: Lanes) -> Lanes:
     if geometry.kind == MANHATTAN:
-        return sums + absolute(offsets)
-    return multiply_add(offsets, offsets, sums)
+        return spans + absolute(offsets)
+    return multiply_add(offsets, offsets, spans)
 
 
 @step
-def length_of(geometry: Geometry, sums: Lanes) -> Lanes:
-    if geometry.kind == MANHATTAN:
-        return sums
+def cost_of(geometry: Geometry, spans: Lanes) -> Lanes:
+    values = (sqrt(spans) if geometry.kind < MANHATTAN else spans) * geometry.scale
     if geometry.kind == SPHERE:
-        return sqrt(sums) * _arc_over_chord(sums * geometry.bend)
-    return sqrt(sums)
-
-
-@step
-def cost_of(geometry: Geometry, lengths: Lanes) -> Lanes:
-    values = lengths * geometry.scale
+        values *= _arc_over_chord(minimum(spans * geometry.bend, 1))
     if geometry.p != 1:
         values = values * values if geometry.p == 2 else _raised(values, geometry.p)
-    return where(lengths > geometry.longest, geometry.far, minimum(values, geometry.far / 2))
+    return where(spans > geometry.longest, geometry.far, minimum(values, geometry.far / 2))
 
 
 @step
@@ -89,7 +85,7 @@ def _arc_over_chord(z: Lanes) -> Lanes:
     """Return asin(x) / x for z = x². Halve the angle until a short series is exact."""
     ratio = filled(z, 1)
     while z > 0.01:
-        shrink = where(z > 0.01, 1 / (2 + 2 * sqrt(maximum(1 - z, 0))), 1)
+        shrink = where(z > 0.01, 1 / (2 + 2 * sqrt(1 - z)), 1)
         ratio *= where(z > 0.01, 2 * sqrt(shrink), 1)
         z *= shrink
     series = multiply_add(z, 231 / 13312, 63 / 2816)
@@ -114,15 +110,19 @@ def _raised(values: Lanes, p: float) -> Lanes:
 
 
 @step
-def reach_of(geometry: Geometry, cost: float) -> float:
-    """Return a length beyond which a site costs at least this much, or has no route."""
-    if cost <= 0:
-        return 0.0
-    length = cost if geometry.p == 1 else cost ** (1 / geometry.p)
-    length = length / geometry.scale * _ROUNDING + 1e-18  # whose square is still a float32
-    if cost >= geometry.far / 2 or length > geometry.longest:
-        return geometry.longest * _ROUNDING
-    return length
+def span_costing(geometry: Geometry, cost: float) -> float:
+    """Return a span from which on a site costs at least this much."""
+    if cost >= geometry.far / 2:
+        return geometry.longest
+    length = max(cost, 0.0) if geometry.p == 1 else max(cost, 0.0) ** (1 / geometry.p)
+    length /= geometry.scale
+    return length * length if geometry.kind < MANHATTAN else length
+
+
+@step
+def reach_of(geometry: Geometry, span: float) -> float:
+    """Return a reach that takes in every route of up to this span, however float32 rounds."""
+    return min(span, geometry.longest) * _ROUNDING + 1e-36
 
 
 @step
@@ -135,8 +135,6 @@ def within(geometry: Geometry, site: int, tile: int, reach: Singles) -> int:
     apart = filled(radius, 0)
     for axis in range(axes):
         row, at = 2 * (tile * axes + axis), geometry.probes[site, axis]
-        gap = maximum(
-            maximum(load(geometry.boxes, row) - at, at - load(geometry.boxes, row + 1)), 0
-        )
-        apart = add_axis(geometry, apart, gap)
-    return apart < (radius if geometry.kind == MANHATTAN else radius * radius)
+        inside = minimum(maximum(load(geometry.boxes, row), at), load(geometry.boxes, row + 1))
+        apart = add_axis(geometry, apart, inside - at)
+    return apart < radius

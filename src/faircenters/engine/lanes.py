@@ -170,6 +170,18 @@ def _pick(_: Any, array: Any, start: Any, offsets: Any) -> Any:
     return _LanesType(array.dtype)(array, types.intp, offsets), emit
 
 
+def _scatter(_: Any, array: Any, offsets: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        places = context.make_array(offsets)(context, builder, values[1]).data
+        for lane in map(_INT, range(WIDTH)):
+            entry = builder.gep(data, [builder.load(builder.gep(places, [lane]))])
+            addend = builder.extract_element(values[2], lane)
+            builder.store(builder.fadd(builder.load(entry), addend), entry)
+
+    return types.none(array, offsets, _LanesType(array.dtype)), emit
+
+
 def _like(_: Any, lanes: Any, model: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         resize = builder.fpext if model.dtype == types.float64 else builder.fptrunc
@@ -204,6 +216,7 @@ def _count_bits(_: Any, bits: Any) -> Any:
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 pick: Any = intrinsic(_pick)  # the entries at start + offsets
+scatter: Any = intrinsic(_scatter)  # add each lane to the entry at its offset
 like: Any = intrinsic(_like)  # in the precision of other lanes
 where: Any = intrinsic(_where)
 first_bit: Any = intrinsic(_first_bit)

@@ -9,7 +9,7 @@ import numpy as np
 from faircenters.engine.arrays import in_lanes, rows_for
 from faircenters.engine.budget import Budget
 from faircenters.engine.bundles import NOTHING
-from faircenters.engine.geometry import MANHATTAN, SPHERE, STRAIGHT, Geometry
+from faircenters.engine.geometry import LONGEST_SPAN, MANHATTAN, SPHERE, STRAIGHT, Geometry
 from faircenters.engine.lanes import WIDTH
 from faircenters.engine.ordering import tree_order
 from faircenters.engine.rows import rows_of
@@ -51,6 +51,7 @@ class Layout:
             self._points = None
         dimensions = 0 if self._points is None else self._points.sites.shape[1]
         self.block_work = 8 + dimensions / 2  # to price a site against a block
+        self.has_loose_boxes = not 0 < dimensions <= 3
 
     def geometry(self, dtype: Any, unit: float) -> Geometry:
         """Return the view in which a distance of `unit` costs 1."""
@@ -121,9 +122,8 @@ class Layout:
         # Centering saves float32's digits, but would round float64 coordinates.
         origin = self._middle if dtype == np.float32 else 0
         clients, sites = points.clients[self.order], points.sites
-        max_trip = math.sqrt(2 * points.max_trip) if points.metric == "cosine" else points.max_trip
         # In doubt the search must see no route, and the bound must see one.
-        max_trip *= 1 - 1e-5 if dtype == np.float32 else 1 + 1e-12
+        longest = self._span_of(points) * (1 - 2e-5 if dtype == np.float32 else 1 + 2e-12)
         return Geometry(
             kind={"haversine": SPHERE, "manhattan": MANHATTAN}.get(points.metric, STRAIGHT),
             clients=in_lanes((clients - origin) / self._extent, dtype),
@@ -132,8 +132,13 @@ class Layout:
             boxes=_boxes(self._projected(clients)),
             probes=self._projected(sites).astype(np.float32),
             bend=self._extent**2 / 4,
-            longest=max_trip / self.length,
+            longest=min(longest, 2 * LONGEST_SPAN),
         )
+
+    def _span_of(self, points: Points) -> float:
+        """Return the span of the longest trip allowed."""
+        straight = points.to_straight(points.max_trip) / self._extent
+        return straight if points.metric == "manhattan" else straight * straight
 
     def _projected(self, rows: Floats) -> Floats:
         return (rows - self._middle) @ (self._axes / self._extent)

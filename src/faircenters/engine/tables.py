@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faircenters.engine.arrays import aligned, rows_for
-from faircenters.engine.geometry import TABLE, Geometry
+from faircenters.engine.geometry import LONGEST_SPAN, TABLE, Geometry
 from faircenters.engine.lanes import (
     WIDTH,
     doubles,
@@ -28,7 +28,6 @@ from faircenters.model.arrays import Floats, Ints, Singles, frozen
 from faircenters.model.distances import Distances, Matrix, Points
 from faircenters.model.kernel import kernel
 
-_LONGEST = 1e37  # a finite length is cut off here, which float32 still holds
 _ENTRIES = 1 << 22  # computed at a time
 _SITES = 128  # transposed at a time, so that their rows stay in the cache
 
@@ -55,7 +54,7 @@ def table_geometry(
         team.run(len(rows) * n_sites, _transpose, *source, *limits, table, floors, start // WIDTH)
         poll()
     nothing = np.empty((0, 0, 0), dtype), np.empty((0, 0), dtype)
-    return Geometry(TABLE, *nothing, table, floors, np.empty((0, 0), np.float32), 0.0, 2 * _LONGEST)
+    return Geometry(TABLE, *nothing, table, floors, np.empty((0, 0), np.float32))
 
 
 def _measurer(distances: Distances, dtype: Any) -> Callable[[Ints], tuple[Floats, Ints]]:
@@ -116,7 +115,9 @@ def _transpose(
         for block in range(first, first + len(offsets)):
             for site in range(start, min(start + _SITES, n_sites)):
                 distances = doubles(pick(values, site, offsets[block - first]))
-                lengths = where(distances > max_trip, np.inf, minimum(distances * scale, _LONGEST))
+                lengths = where(
+                    distances > max_trip, np.inf, minimum(distances * scale, LONGEST_SPAN)
+                )
                 store(table, site * blocks + block, like(lengths, load(table, 0)))
                 floors[site, block // WIDTH, 0, block % WIDTH] = smallest(lengths)
     return 0

@@ -156,6 +156,13 @@ class Points(Distances):
             return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1))
         return straight**2 / 2 if self.metric == "cosine" else straight
 
+    def to_straight(self, distance: float) -> float:
+        """Convert a distance to a straight line, or to inf if it is more than half the globe."""
+        if self.metric == "haversine":
+            angle = distance / EARTH_RADIUS_KM
+            return 2 * math.sin(angle / 2) if angle < math.pi else math.inf
+        return math.sqrt(2 * distance) if self.metric == "cosine" else distance
+
 
 def _in_order_of(clients: Any, sites: Any) -> Any:
     """Match the columns of two data frames by name where they have the same names."""

@@ -19,7 +19,9 @@ class SwapCosts:
     def __init__(self, problem: Problem) -> None:
         self._network = Network(Layout(problem, Team(1), Budget()), np.float64)
         bundles = self._network.layout.bundled(np.flatnonzero(problem.allowed))
-        self._bundles = np.random.default_rng(0).permutation(bundles)
+        pool = self._network.pool_of(np.random.default_rng(0).permutation(bundles))
+        count = -(-len(bundles) // _BATCHES)
+        self._batches = [pool.part(start, count) for start in range(0, len(bundles), count)]
 
     def best_swap(self, centers: Ints, q: float) -> tuple[int, int] | None:
         """Return the center to close and the site to open, or None if no swap lowers ‖costs‖_q."""
@@ -27,9 +29,9 @@ class SwapCosts:
         network.load(centers)
         network.merit = network.merit._replace(q=float(q))
         network.soften(np.inf, 0)
-        for batch in np.array_split(self._bundles, min(len(self._bundles), _BATCHES)):
+        for batch in self._batches:
             network.price(batch, BEST, bar)
-            site = batch.flat[network.offers.change[batch].argmin()]
+            site = batch.bundles.flat[network.offers.change[batch.bundles].argmin()]
             if network.offers.change[site] < bar:  # a higher bar lets the screen rule out more
                 best, bar = (
                     (int(network.offers.leaving[site]), int(site)),

@@ -14,7 +14,7 @@ from faircenters.engine.lanes import WIDTH
 from faircenters.model.arrays import Ints
 from faircenters.search.merit import SOFT_MAXIMUM
 from faircenters.search.moves import QUICK, SURE
-from faircenters.search.network import Network
+from faircenters.search.network import Network, Pool
 from faircenters.search.starts import random_start
 
 _SHARPNESS = (8.0, SOFT_MAXIMUM)
@@ -58,7 +58,7 @@ class Descent:
         self.network.soften(math.inf, self._penalty)
         self._finish()
 
-    def _anneal(self, sites: Ints, stages: list[float]) -> None:
+    def _anneal(self, sites: Pool, stages: list[float]) -> None:
         for sharpness in stages:
             self.network.soften(sharpness, self._penalty)
             self._settle(sites)
@@ -66,14 +66,16 @@ class Descent:
 
     def _finish(self) -> None:
         """Go on until no swap with any site improves the plan."""
-        while (
-            self._settle(self._everywhere, passes=1, effort=SURE)
-            or self.network.sharpen_precision()
-        ):
+        while self._settle(self._everywhere, passes=1, effort=SURE) or self._sharpen_precision():
             self._settle(self._promising())
         self._press(self._everywhere)
 
-    def _press(self, sites: Ints) -> None:
+    def _sharpen_precision(self) -> bool:
+        if sharpened := self.network.sharpen_precision():
+            self._everywhere = self.network.pool_of(self._everywhere.bundles)
+        return sharpened
+
+    def _press(self, sites: Pool) -> None:
         """Raise the penalty until the caps hold, or it is plain that this plan cannot meet them."""
         for penalty in _PENALTIES:
             if penalty > self._penalty and self._breaks_a_cap():
@@ -92,34 +94,34 @@ class Descent:
     def _pool_size(self) -> int:
         return 200 + 6 * len(self.network.centers) + len(self.sites) // 40
 
-    def _promising(self) -> Ints:
+    def _promising(self) -> Pool:
         size = self._pool_size()
         if size >= len(self.sites):
             return self._everywhere
         promise = self.network.offers.promise[self.sites]
         return self._bundled(self.sites[np.argpartition(promise, size)[:size]])
 
-    def _bundled(self, sites: Ints) -> Ints:
-        return self.random.permutation(self.network.layout.bundled(sites))
+    def _bundled(self, sites: Ints) -> Pool:
+        return self.network.pool_of(self.random.permutation(self.network.layout.bundled(sites)))
 
     @cached_property
-    def _everywhere(self) -> Ints:
+    def _everywhere(self) -> Pool:
         return self._bundled(self.sites)
 
-    def _settle(self, bundles: Ints, passes: float = math.inf, effort: int = QUICK) -> int:
+    def _settle(self, pool: Pool, passes: float = math.inf, effort: int = QUICK) -> int:
         """Go round the bundles until a whole round finds no swap. Return the swaps made."""
-        network, made = self.network, 0
+        network, size, made = self.network, len(pool.bundles), 0
         least = max(_LEAST_BATCH, 2 * network.refresh_work)
-        work, position, quiet, left = 4 * least, 0, 0, passes * len(bundles)
-        while quiet < len(bundles) and left > 0:
+        work, position, quiet, left = 4 * least, 0, 0, passes * size
+        while quiet < size and left > 0:
             count = network.bundles_for(work)
-            batch = bundles[position : position + min(count + count % 2, len(bundles) - quiet)]
-            position, left = (position + len(batch)) % len(bundles), left - len(batch)
-            quiet += len(batch)
+            batch = pool.part(position, min(count + count % 2, size - quiet))
+            count = len(batch.bundles)
+            position, left, quiet = (position + count) % size, left - count, quiet + count
             if self._closing:
-                batch = np.vstack([batch, np.full(WIDTH, NOTHING)])
+                batch = Pool(np.vstack([batch.bundles, np.full(WIDTH, NOTHING)]), batch.floors)
             network.price(batch, effort)
-            if swaps := network.swap(batch):
+            if swaps := network.swap(batch.bundles):
                 made, quiet = made + swaps, 0
             work = max(least, work * 0.7) if swaps else min(_MOST_BATCH, work * 2)
         return made

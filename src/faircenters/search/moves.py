@@ -6,10 +6,12 @@ A swap with nothing leaving opens a site, and one with nothing entering closes a
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
 
 from faircenters.engine.bundles import NOTHING, Bundles, gather
-from faircenters.engine.geometry import Geometry, costs
+from faircenters.engine.geometry import Geometry, cost_of, spans_to
 from faircenters.engine.lanes import (
     WIDTH,
     Lanes,
@@ -17,6 +19,7 @@ from faircenters.engine.lanes import (
     doubles,
     first_bit,
     load,
+    maximum,
     minimum,
     smallest,
     store,
@@ -29,6 +32,7 @@ from faircenters.model.kernel import kernel, routine, step
 from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
 from faircenters.search.screen import SLACK, VALUE, Screen, add_center, price_swaps
 from faircenters.search.service import NEAR, OWNER, SECOND, Service, refill, touched
+from faircenters.search.veto import Members, veto
 
 QUICK, SURE, BEST = range(3)
 GAIN = 1e-11  # the least share of the merit that is worth a swap
@@ -46,8 +50,10 @@ class Scratch(NamedTuple):
     """Room to work in, a row for each thread."""
 
     bundles: Bundles
-    changes: Singles  # (slots + 1) × 32
+    floors: NDArray[Any]  # 1 × 32, for a bundle that keeps none
+    changes: Singles  # twice (slots + 1) × 32
     totals: Floats  # twice
+    wasted: Ints  # the work that each group has blocked in this bundle
     blocked: Ints  # how many swaps passed the screen, and failed with each group worst off
     work: Ints  # clients screened, and blocks priced exactly
 
@@ -61,7 +67,9 @@ def price(
     screen: Screen,
     offers: Offers,
     scratch: Scratch,
+    members: Members,
     batch: Ints,
+    floors: NDArray[Any],
     bar: float,
     effort: int,
     queue: Ints,
@@ -72,21 +80,24 @@ def price(
     With the `effort` BEST each site offers its best. Otherwise it offers the first that it finds,
     and a bundle one for each slot: SURE tries every slot that passes the screen, and QUICK two.
     """
-    changes, slots = scratch.changes[thread], len(service.centers)
+    changes, slots = scratch.changes[thread, 0], len(service.centers)
+    bundles, wasted, work = scratch.bundles, scratch.wasted[thread], scratch.work[thread]
     while True:
         bundle = claim(queue)
         if bundle >= len(batch):
             return 0
         sites, slack = batch[bundle], screen.figures[SLACK] + GAIN
-        gather(geometry, sites, scratch.bundles, thread)
-        visited = price_swaps(geometry, merit, service, screen, scratch.bundles, thread, changes)
-        scratch.work[thread, 0] += visited
+        gather(geometry, sites, bundles, thread)
+        kept = floors[bundle] if bundle < len(floors) else scratch.floors[thread]
+        work[0] += price_swaps(geometry, merit, service, screen, bundles, thread, kept, changes)
         waiting = _promises(service, offers, sites, changes)
+        for group in range(len(wasted)):
+            wasted[group] = 0
         while waiting < bar + slack:  # the most promising site first
             lane = first_bit(waiting == smallest(waiting))
             site, best, waiting = sites[lane], bar, where(1 << lane, math.inf, waiting)
             for _ in range(2 if effort == QUICK else slots):
-                slot = _least(changes[:slots, lane])
+                slot, before = _least(changes[:slots, lane]), work[1]
                 if not changes[slot, lane] < best + slack:
                     break
                 changes[slot, lane] = math.inf
@@ -100,17 +111,46 @@ def price(
                         waiting = where(load(changes, slot) == waiting, math.inf, waiting)
                         break
                 elif change < math.inf:
-                    worst_off = _most(scratch.totals[thread, 0, : merit.caps.starts[0]])
-                    scratch.blocked[thread, worst_off] += 1
+                    group = _most(scratch.totals[thread, 0, : merit.caps.starts[0]])
+                    scratch.blocked[thread, group] += 1
+                    if _earns_veto(members, screen, scratch, group, work[1] - before, thread):
+                        spare = scratch.changes[thread, 1]
+                        veto(
+                            geometry,
+                            members,
+                            service,
+                            screen,
+                            bundles,
+                            thread,
+                            group,
+                            bar,
+                            spare,
+                            changes,
+                        )
+                        waiting = maximum(waiting, _least_by_site(changes, slots))
+
+
+@step
+def _earns_veto(
+    members: Members, screen: Screen, scratch: Scratch, group: int, work: int, thread: int
+) -> bool:
+    """Charge a failed swap's work to a group. Once that would pay for its veto, say so, once."""
+    size, wasted = members.starts[group + 1] - members.starts[group], scratch.wasted[thread]
+    alone = scratch.totals[thread, 0, group] >= (1 - GAIN) * screen.figures[VALUE] > 0
+    if not size or not alone or screen.totals[STRANDED] or 2 * wasted[group] >= size:
+        return False
+    wasted[group] += work
+    if 2 * wasted[group] < size:
+        return False
+    scratch.work[thread, 1] += size // 2
+    return True
 
 
 @step
 def _promises(service: Service, offers: Offers, sites: Ints, changes: Singles) -> Lanes:
     """Clear the sites' offers, and return each one's least change; inf if it cannot open."""
     last = len(service.centers)
-    store(changes, last, load(changes, 0))
-    for slot in range(1, last):
-        store(changes, last, minimum(load(changes, last), load(changes, slot)))
+    store(changes, last, _least_by_site(changes, last))
     for lane, site in enumerate(sites):
         padding = site == NOTHING and lane > 0
         if padding or service.is_open[site]:
@@ -118,6 +158,14 @@ def _promises(service: Service, offers: Offers, sites: Ints, changes: Singles) -
         if not padding:
             offers.promise[site], offers.change[site] = changes[last, lane], 0
     return load(changes, last)
+
+
+@step
+def _least_by_site(changes: Singles, slots: int) -> Lanes:
+    least = load(changes, 0)
+    for slot in range(1, slots):
+        least = minimum(least, load(changes, slot))
+    return least
 
 
 @step
@@ -212,13 +260,14 @@ def _change(
         while blocks:
             block = tile * WIDTH + first_bit(blocks)
             blocks &= blocks - 1
-            before = load(service.clients, 4 * block + NEAR)
+            near = load(service.clients, 4 * block + NEAR)
             owned = load(service.clients, 4 * block + OWNER) == slot
-            after = where(owned, load(service.clients, 4 * block + SECOND), before)
+            spans = where(owned, load(service.clients, 4 * block + SECOND), near)
             if site != NOTHING:
-                after = minimum(after, costs(geometry, site, block))
+                spans = minimum(spans, spans_to(geometry, site, block))
             visited += 1
-            if (after < before) | (after > before):
+            if (spans < near) | (spans > near):
+                before, after = load(service.costs, block), cost_of(geometry, spans)
                 totals[STRANDED] += count_bits(after >= far) - count_bits(before >= far)
                 after, before = where(after < far, after, 0), where(before < far, before, 0)
                 add_to_sums(rows, block, doubles(after) - doubles(before), totals)

@@ -1,9 +1,10 @@
 """A plan under search: the kernels' arrays, and the steps that change them."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faircenters.engine.arrays import aligned, rows_for
 from faircenters.engine.bundles import NOTHING, bundles_for
@@ -16,11 +17,23 @@ from faircenters.model.arrays import Ints
 from faircenters.search import moves
 from faircenters.search.merit import SOFT_MAXIMUM, Merit
 from faircenters.search.screen import BEND, LONGEST, SLACK, Screen, refresh
-from faircenters.search.service import NEAR, Service, assign_all
+from faircenters.search.service import Service, assign_all
+from faircenters.search.veto import members_of
 
 _CAP_TOLERANCE = 1e-6  # wider than float32's rounding
 _RANGE = 1e12  # of the longest trip's cost, before the unit is changed
 _UNSCREENED = 1e5  # swaps × blocks that are cheap to price one by one
+_MOST_FLOORS = 1 << 24
+
+
+class Pool(NamedTuple):
+    """Sites in bundles, and for none or some of those the `floors` of `screen.price_swaps`."""
+
+    bundles: Ints
+    floors: NDArray[Any]
+
+    def part(self, start: int, count: int) -> "Pool":
+        return Pool(self.bundles[start : start + count], self.floors[start : start + count])
 
 
 class Network:
@@ -39,6 +52,7 @@ class Network:
             np.zeros(sites, np.float32), np.zeros(sites), np.zeros(sites, np.int64)
         )
         self._bundle_work = 8 * layout.blocks * layout.block_work  # an estimate, kept up to date
+        self._members = members_of(layout)
         self._set_unit(layout.length)
         self._allocate(layout.problem.k if layout.problem.opening_costs is None else 1)
 
@@ -82,11 +96,17 @@ class Network:
         self.load(centers)
         return True
 
-    def price(self, batch: Ints, effort: int = moves.SURE, bar: float = -moves.GAIN) -> None:
-        """Fill in the offers of these bundles of sites."""
-        layout, scratch = self.layout, self._scratch
+    def pool_of(self, bundles: Ints) -> Pool:
+        """Keep floors for these bundles if there is room, and boxes would say much less."""
+        layout = self.layout
+        worth = layout.has_loose_boxes and len(bundles) * layout.blocks * WIDTH <= _MOST_FLOORS
+        return Pool(bundles, aligned(len(bundles) * worth, layout.blocks, WIDTH, dtype=self.dtype))
+
+    def price(self, pool: Pool, effort: int = moves.SURE, bar: float = -moves.GAIN) -> None:
+        """Fill in the offers of a pool's sites."""
+        layout, scratch, batch = self.layout, self._scratch, pool.bundles
         scratch.work[:] = scratch.blocked[:] = 0
-        arguments = *self._arrays(), batch, bar, effort
+        arguments = *self._arrays(), self._members, *pool, bar, effort
         layout.team.run(len(batch) * self._bundle_work, moves.price, *arguments)
         screened, exact = scratch.work[:, :2].sum(axis=0).tolist()
         overhead = 1000 + 100 * layout.tiles + 8 * len(self.service.centers)
@@ -143,7 +163,7 @@ class Network:
             self._rescale()
 
     def _refresh(self) -> None:
-        refresh(self.layout.rows, self.merit, self.service, self.screen, self.geometry.far)
+        refresh(self.geometry, self.layout.rows, self.merit, self.service, self.screen)
         swaps = self.layout.problem.n_sites * len(self.service.centers)
         unproven = self.merit.per_group and self.screen.figures[BEND]
         if unproven and swaps * self.layout.blocks < _UNSCREENED:
@@ -153,7 +173,7 @@ class Network:
         """Make the longest trip the unit, so that float32 holds the costs that matter."""
         self.geometry = self.geometry._replace(p=1.0, scale=1.0)
         self._assign()
-        lengths = self.service.clients[:, NEAR]
+        lengths = self.service.costs
         longest = float(lengths.max(initial=0, where=lengths < self.geometry.far))
         old, merit = self.unit, self.merit
         self._set_unit(self.layout.distance_of(longest) or self.unit)
@@ -193,6 +213,7 @@ class Network:
             is_open=np.zeros(layout.problem.n_sites + 1, dtype=bool),
             bundles=bundles_for(self.geometry, rows_for(slots)),
             clients=aligned(layout.blocks, 4, WIDTH, dtype=self.dtype),
+            costs=aligned(layout.blocks, WIDTH, dtype=self.dtype),
             reach=aligned(layout.tiles * WIDTH, dtype=np.float32),
         )
         self.screen = Screen(
@@ -205,8 +226,10 @@ class Network:
         )
         self._scratch = moves.Scratch(  # with room between the threads' rows
             bundles=bundles_for(self.geometry, threads),
-            changes=aligned(threads, slots + 1, WIDTH, dtype=np.float32),
+            floors=aligned(threads, 1, WIDTH, dtype=self.dtype),
+            changes=aligned(threads, 2, slots + 1, WIDTH, dtype=np.float32),
             totals=np.zeros((threads, 2, totals + 16)),
+            wasted=np.zeros((threads, totals + 16), np.int64),
             blocked=np.zeros((threads, totals + 16), np.int64),
             work=np.zeros((threads, 16), np.int64),
         )

@@ -7,17 +7,12 @@ merit, so the work hardly depends on the number of groups.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from faircenters.engine.bundles import (
-    NOTHING,
-    Bundles,
-    blocks_within,
-    least_costs,
-    tabulate,
-    tabulated,
-)
-from faircenters.engine.geometry import Geometry
+from numpy.typing import NDArray
+
+from faircenters.engine.bundles import NOTHING, Bundles, blocks_within, least_spans, tabulate
+from faircenters.engine.geometry import Geometry, cost_of
 from faircenters.engine.lanes import (
     WIDTH,
     count_bits,
@@ -38,11 +33,11 @@ from faircenters.engine.rows import Rows, add_to_sums, mixed
 from faircenters.model.arrays import Floats, Singles
 from faircenters.model.kernel import kernel, step
 from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
-from faircenters.search.service import NEAR, OWNER, SECOND, Service
+from faircenters.search.service import OWNER, SECOND, Service
 
 LOW, HIGH, WEIGHT = range(3)
 VALUE, SLACK, BEND, LONGEST = range(4)
-_DOUBT = 1e-5  # the share by which a float32 sum may be off
+_DOUBT = 1e-5
 
 
 class Screen(NamedTuple):
@@ -57,9 +52,9 @@ class Screen(NamedTuple):
 
 
 @kernel
-def refresh(rows: Rows, merit: Merit, service: Service, screen: Screen, far: float) -> None:
+def refresh(geometry: Geometry, rows: Rows, merit: Merit, service: Service, screen: Screen) -> None:
     """Add up the current plan, and fit the linear function to it."""
-    totals, slopes, figures = screen.totals, screen.slopes, screen.figures
+    totals, slopes, figures, far = screen.totals, screen.slopes, screen.figures, geometry.far
     figures[LONGEST] = _add_up(rows, merit, service, totals, far)
     figures[VALUE], slack = merit_of(merit, totals, slopes, True)
     scale, travel, first = 1 / max(figures[VALUE], 1e-200), 1e-30, merit.caps.starts[-1]
@@ -81,9 +76,10 @@ def refresh(rows: Rows, merit: Merit, service: Service, screen: Screen, far: flo
     # Cutting off the second cost only flatters a swap, and saves the sums' digits.
     ceiling = (1e9 if totals[STRANDED] else 16) * figures[LONGEST] if figures[LONGEST] else 1.0
     for block in range(len(service.clients)):
-        near = load(service.clients, 4 * block + NEAR)
+        near = load(service.costs, block)
         low = singles(where(near < far, near, ceiling))
-        high = maximum(low, singles(minimum(load(service.clients, 4 * block + SECOND), ceiling)))
+        second = cost_of(geometry, load(service.clients, 4 * block + SECOND))
+        high = maximum(low, singles(minimum(second, ceiling)))
         weight = singles(minimum(mixed(rows, block, slopes), 1e12))
         if totals[STRANDED]:  # then reaching clients is all that counts
             weight = filled(weight, 1 / ceiling)
@@ -100,7 +96,7 @@ def _add_up(rows: Rows, merit: Merit, service: Service, totals: Floats, far: flo
         totals[index] = 0
     longest = filled(load(service.clients, 0), 0)
     for block in range(len(service.clients)):
-        near = load(service.clients, 4 * block + NEAR)
+        near = load(service.costs, block)
         totals[STRANDED] += count_bits(near >= far)
         near = where(near < far, near, 0)
         longest = maximum(longest, near)
@@ -145,11 +141,13 @@ def price_swaps(
     screen: Screen,
     bundles: Bundles,
     bundle: int,
+    floors: NDArray[Any],
     changes: Singles,
 ) -> int:
     """Bound from below the change from putting each site of a bundle in each slot.
 
-    Return the number of clients visited.
+    `floors` has a row for each block, or one for all to reuse. It keeps a span that no site of
+    the bundle is under, which is exact once the client has been visited. Return the visits.
     """
     gains, visited, slots = filled(load(changes, 0), 0), 0, len(service.centers)
     for slot in range(slots):
@@ -159,33 +157,28 @@ def price_swaps(
         while blocks:
             block = tile * WIDTH + first_bit(blocks)
             blocks &= blocks - 1
-            clients = singles(least_costs(geometry, bundles, bundle, block)) < load(
-                screen.clients, 3 * block + HIGH
-            )
+            row, second = min(block, len(floors) - 1), load(service.clients, 4 * block + SECOND)
+            if len(floors) == 1 or not load(floors, row) > 0:
+                store(floors, row, least_spans(geometry, bundles, bundle, block))
+            clients = load(floors, row) < second
             visited += count_bits(clients) + 2
-            tabulate(geometry, bundles, bundle, block, clients)
+            tabulate(geometry, bundles, bundle, block, clients, floors[row])
+            clients = load(floors, row) < second
             while clients:
                 lane = first_bit(clients)
                 clients &= clients - 1
-                cost = singles(tabulated(geometry, bundles, bundle, lane))
+                cost = singles(cost_of(geometry, load(bundles.spans, bundle * WIDTH + lane)))
                 low, high = screen.clients[block, LOW, lane], screen.clients[block, HIGH, lane]
-                weight, owner = (
-                    screen.clients[block, WEIGHT, lane],
-                    int(service.clients[block, OWNER, lane]),
-                )
-                gains = multiply_add(maximum(low - cost, 0), weight, gains)
-                spared = minimum(maximum(cost, low) - high, 0)  # 0 for a client with no owner
-                store(
-                    changes,
-                    max(owner, 0),
-                    multiply_add(spared, weight, load(changes, max(owner, 0))),
-                )
-    doubt = _DOUBT * (1 + math.sqrt(visited) / 30)
+                weight = screen.clients[block, WEIGHT, lane]
+                owner = max(int(service.clients[block, OWNER, lane]), 0)
+                gains = multiply_add(low - minimum(cost, low), weight, gains)
+                spared = minimum(maximum(cost, low), high) - high  # 0 for a client with no owner
+                store(changes, owner, multiply_add(spared, weight, load(changes, owner)))
     for lane in range(WIDTH):
         site = bundles.sites[bundle, lane]
-        changes[slots, lane] = opening_price(merit, screen, site, merit.caps.starts[-1]) * (
-            1 - _DOUBT
-        )
+        price = opening_price(merit, screen, site, merit.caps.starts[-1])
+        changes[slots, lane] = price * (1 - _DOUBT)
+    doubt = doubt_after(visited)
     for slot in range(slots):
         loss = screen.losses[slot]
         travel = load(changes, slot) - multiply_add(
@@ -195,3 +188,9 @@ def price_swaps(
         change = bent + load(changes, slots) - screen.refunds[slot]
         store(changes, slot, change if loss < math.inf else filled(change, math.inf))
     return visited
+
+
+@step
+def doubt_after(terms: int) -> float:
+    """Return the share by which a float32 sum of this many terms may be off."""
+    return _DOUBT * (1 + math.sqrt(terms) / 30)

@@ -4,12 +4,13 @@ Centers sit in numbered slots, and a swap refills one slot. Slot numbers are sto
 that they compare lane by lane.
 """
 
+import math
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from faircenters.engine.bundles import NOTHING, Bundles, costs_from, gather
-from faircenters.engine.geometry import Geometry, costs, reach_of, within
+from faircenters.engine.bundles import NOTHING, Bundles, gather, spans_from
+from faircenters.engine.geometry import Geometry, cost_of, reach_of, spans_to, within
 from faircenters.engine.lanes import (
     WIDTH,
     filled,
@@ -34,7 +35,8 @@ class Service(NamedTuple):
     centers: Ints  # the site in each slot, or NOTHING
     is_open: Bools  # by site
     bundles: Bundles  # of the slots
-    clients: NDArray[Any]  # blocks × (two costs, their two slots) × 32
+    clients: NDArray[Any]  # blocks × (two spans, their two slots) × 32
+    costs: NDArray[Any]  # blocks × 32, of the nearest center
     reach: Singles  # how far a site can be from a block, and still matter to it
 
 
@@ -44,11 +46,11 @@ def assign_all(geometry: Geometry, service: Service) -> None:
         gather(geometry, service.centers[bundle * WIDTH :], service.bundles, bundle)
     for block in range(len(service.clients)):
         for row in range(4):
-            nobody = filled(load(service.clients, 0), geometry.far if row < OWNER else NOTHING)
+            nobody = filled(load(service.clients, 0), math.inf if row < OWNER else NOTHING)
             store(service.clients, 4 * block + row, nobody)
         for slot in range(len(service.centers)):
             _offer(geometry, service, slot, block)
-        _set_reach(geometry, service, block)
+        _sum_up(geometry, service, block)
 
 
 @step
@@ -64,11 +66,11 @@ def refill(geometry: Geometry, service: Service, slot: int, site: int) -> None:
             blocks &= blocks - 1
             bereft = load(service.clients, 4 * block + OWNER) == slot
             bereft |= load(service.clients, 4 * block + RUNNER_UP) == slot
-            _offer(geometry, service, slot, block)
-            while bereft:
-                _look_around(geometry, service, block, first_bit(bereft))
-                bereft &= bereft - 1
-            _set_reach(geometry, service, block)
+            if _offer(geometry, service, slot, block) | bereft:
+                while bereft:
+                    _look_around(geometry, service, block, first_bit(bereft))
+                    bereft &= bereft - 1
+                _sum_up(geometry, service, block)
 
 
 @routine
@@ -82,43 +84,45 @@ def touched(geometry: Geometry, service: Service, leaving: int, entering: int, t
 
 
 @step
-def _offer(geometry: Geometry, service: Service, slot: int, block: int) -> None:
+def _offer(geometry: Geometry, service: Service, slot: int, block: int) -> int:
+    """Return a bit for each client of a block who takes a slot's center first or second."""
     if service.centers[slot] == NOTHING:
-        return
-    clients, row, cost = service.clients, 4 * block, costs(geometry, service.centers[slot], block)
-    near, second, owner = (
-        load(clients, row + NEAR),
-        load(clients, row + SECOND),
-        load(clients, row + OWNER),
+        return 0
+    clients, row, span = (
+        service.clients,
+        4 * block,
+        spans_to(geometry, service.centers[slot], block),
     )
-    runner_up = where(cost < second, slot, load(clients, row + RUNNER_UP))
-    store(clients, row + NEAR, minimum(near, cost))
-    store(clients, row + SECOND, minimum(second, maximum(near, cost)))
-    store(clients, row + OWNER, where(cost < near, slot, owner))
-    store(clients, row + RUNNER_UP, where(cost < near, owner, runner_up))
+    second = load(clients, row + SECOND)
+    if span < second:
+        near, owner = load(clients, row + NEAR), load(clients, row + OWNER)
+        runner_up = where(span < second, slot, load(clients, row + RUNNER_UP))
+        store(clients, row + NEAR, minimum(near, span))
+        store(clients, row + SECOND, minimum(second, maximum(near, span)))
+        store(clients, row + OWNER, where(span < near, slot, owner))
+        store(clients, row + RUNNER_UP, where(span < near, owner, runner_up))
+    return span < second
 
 
 @step
 def _look_around(geometry: Geometry, service: Service, block: int, lane: int) -> None:
-    near = second = filled(load(service.clients, 0), geometry.far)
+    near = second = filled(load(service.clients, 0), math.inf)
     owner = runner_up = filled(near, 0)  # in each lane, the bundles of its two nearest
     for bundle in range(len(service.bundles.sites)):
-        cost = costs_from(geometry, service.bundles, bundle, block, lane)
-        runner_up = where(cost < near, owner, where(cost < second, bundle, runner_up))
-        owner = where(cost < near, bundle, owner)
-        near, second = minimum(near, cost), minimum(second, maximum(near, cost))
+        span = spans_from(geometry, service.bundles, bundle, block, lane)
+        runner_up = where(span < near, owner, where(span < second, bundle, runner_up))
+        owner = where(span < near, bundle, owner)
+        near, second = minimum(near, span), minimum(second, maximum(near, span))
     for row in (NEAR, SECOND):
         least = smallest(near)
         place = first_bit(near == least)
         slot = largest(where(1 << place, owner, 0)) * WIDTH + place
         service.clients[block, row, lane] = least
-        service.clients[block, OWNER + row, lane] = (
-            slot if least < smallest(filled(near, geometry.far)) else NOTHING
-        )
+        service.clients[block, OWNER + row, lane] = slot if least < math.inf else NOTHING
         near, owner = where(1 << place, second, near), where(1 << place, runner_up, owner)
 
 
-@step
-def _set_reach(geometry: Geometry, service: Service, block: int) -> None:
-    second = largest(load(service.clients, 4 * block + SECOND))
-    service.reach[block] = reach_of(geometry, max(second, 1 / geometry.far))
+@routine
+def _sum_up(geometry: Geometry, service: Service, block: int) -> None:
+    store(service.costs, block, cost_of(geometry, load(service.clients, 4 * block + NEAR)))
+    service.reach[block] = reach_of(geometry, largest(load(service.clients, 4 * block + SECOND)))
