@@ -77,7 +77,7 @@ def random_case(seed, clients=None, sites=None, opening=False, gaps=True):
         weights *= random.lognormal(0, 2, weights.shape)
     weights[random.integers(n, size=weights.shape[1]), range(weights.shape[1])] += 1
     population = weights.sum(axis=1) + (random.random(n) < 0.2) * (random.random() < 0.3)
-    p = random.choice([1, 1, 1, 1.5, 2, 2, 8])
+    p = random.choice([1, 1, 1, 1.5, 2, 2.3, 8])
     k = int(random.integers(1, min(m, 12) + 1))
     options = {
         "p": p,

@@ -64,6 +64,11 @@ class Region:
         return self.low - slope * self.low**p, slope
 
 
+def is_bent(problem: Problem) -> bool:
+    """Whether the objective adds a cost to a root of z, and so is not convex."""
+    return problem.opening_costs is not None and problem.p > 1
+
+
 def has_group_costs(problem: Problem) -> bool:
     return problem.opening_costs is not None and problem.opening_costs.ndim == 2
 

@@ -35,6 +35,7 @@ class Pricing:
     """The exact dual of a region at a point, and the values of the region's free sites."""
 
     point: Point
+    multipliers: Floats
     value: float
     free: Ints
     values: Floats
@@ -114,7 +115,7 @@ class Relaxation:
         if count:
             value -= np.maximum(np.partition(values, -count)[-count:], 0).sum()
         value = value if math.isfinite(value) else -math.inf
-        return Pricing(point, value, free, values, count, max(1, prices / 2))
+        return Pricing(point, factors, value, free, values, count, max(1, prices / 2))
 
     def certificate(self, terms: Terms, pricing: Pricing) -> Certificate:
         """Restate a pricing of the whole problem, client by client."""

@@ -99,9 +99,9 @@ def _arc_over_chord(z: Lanes) -> Lanes:
 @routine
 def _raised(values: Lanes, p: float) -> Lanes:
     whole = int(p)
-    if whole != p:
+    if p - whole not in (0.0, 0.5):
         return power(values, p)
-    result = filled(values, 1)
+    result = filled(values, 1) if whole == p else sqrt(values)
     while whole:
         if whole & 1:
             result *= values

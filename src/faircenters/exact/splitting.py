@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from faircenters.bounds.region import FREE, OPEN, SHUT, Quota, Region
+from faircenters.bounds.region import FREE, OPEN, SHUT, Quota, Region, has_group_costs, is_bent
 from faircenters.bounds.relaxation import Opening, Pricing
 from faircenters.model.arrays import Floats, Ints
 from faircenters.model.objective import norm
@@ -56,10 +56,10 @@ def by_travel_cost(
     problem: Problem, region: Region, opening: Opening, short: float
 ) -> list[Region]:
     """Halve a range of travel costs, if its chord loses much of what the bound is short by."""
-    if problem.opening_costs is None or problem.p == 1:
+    if not is_bent(problem):
         return []
     z = np.maximum(opening.z[: len(problem.group_names)], 0)
-    if problem.opening_costs.ndim == 1:
+    if not has_group_costs(problem):
         z = np.array([norm(z, problem.q / problem.p)])
     travel, (intercepts, slopes) = z ** (1 / problem.p), region.chords(problem.p)
     relaxed = np.maximum(intercepts + slopes * z + opening.paid, 0)

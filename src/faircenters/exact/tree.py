@@ -7,16 +7,18 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from faircenters.bounds.ascent import Ascent
-from faircenters.bounds.region import FREE, OPEN, Region
+from faircenters.bounds.region import FREE, OPEN, Region, is_bent
 from faircenters.bounds.relaxation import Opening, Point
 from faircenters.engine.record import PROVEN
 from faircenters.exact import splitting
 from faircenters.exact.guiding import likeliest, restart
+from faircenters.exact.narrowing import narrow
 from faircenters.exact.steps import objective_step, rounded_up
 from faircenters.search.restarts import Searcher
 
@@ -46,7 +48,7 @@ class Tree:
         self._waiting: list[tuple[float, int, _Node]] = []
         self._numbers, self._floor = itertools.count(), math.inf
         self._search_credit = 0.0
-        self._keep([self._node_of(root, self._record.lower_bound or 0)])
+        self._keep([self._first_node()])
 
     def grow(self) -> None:
         """Go on until the gap is met, no region is left, or the work will not be enough."""
@@ -56,6 +58,18 @@ class Tree:
             self._look_for_plans(node.opening)
             self._keep(self._best_split(node) if node.bound < self._target else [node])
             self._search_credit += _SEARCH_SHARE * (self._budget.work - work)
+
+    def _first_node(self) -> _Node:
+        if not is_bent(self._problem):
+            return self._node_of(self._root, self._record.lower_bound or 0)
+        with self._budget.at_most(work=(self._budget.work_limit - self._budget.work) / 4):
+            ranges = narrow(self._root, self._searcher)
+        node = self._node_of(self._root, self._record.lower_bound or 0)
+        if node.bound >= self._target or self._budget.spent:
+            return node
+        low, high, rest = ranges.hull(self._relaxation.value_for(self._target))
+        self._floor = min(self._floor, self._relaxation.bound_of(rest))
+        return self._bounded(replace(node.region, low=low, high=high), node)
 
     @property
     def _shortfall(self) -> float:

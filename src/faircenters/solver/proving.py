@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from faircenters.bounds.ascent import Ascent
-from faircenters.bounds.region import Region
+from faircenters.bounds.region import Region, is_bent
 from faircenters.bounds.relaxation import Relaxation
 from faircenters.engine.budget import SECOND
 from faircenters.exact.guiding import restart
@@ -52,7 +52,7 @@ def _root(searcher: Searcher) -> Ascent:
     if record.plan is None:
         record.ceiling = 1.01 * _ceiling(problem) + 1e-300
         # The chord that bounds a root of z holds only up to the unit.
-        if not 0 < unit < np.inf or (problem.opening_costs is not None and problem.p > 1):
+        if not 0 < unit < np.inf or is_bent(problem):
             unit = record.ceiling
     relaxation = Relaxation(searcher.layout, unit, len(plan.centers))
     return Ascent(relaxation, Region.whole(problem), relaxation.first_point(plan), plan.centers)
@@ -71,15 +71,17 @@ def _ceiling(problem: Problem) -> float:
 
 def _close(root: Ascent, searcher: Searcher) -> None:
     record, problem = searcher.record, searcher.layout.problem
-    bent = problem.opening_costs is not None and problem.p > 1  # then the root proves little
+    bent = is_bent(problem)
 
     def going() -> bool:
         record.raise_bound(min(root.bound, record.objective))
         return not record.done and not record.budget.spent
 
     while going() and not root.stalled(patience=1 if bent else 3):
-        softness = root.softness
-        root.step(root.relaxation.value_for(record.target))
+        softness, target = root.softness, root.relaxation.value_for(record.target)
+        root.step(target)
+        if bent and record.plan and root.best.value < target - 2 * softness:
+            break  # one chord under all travel costs is too loose, and the tree does better
         if root.softness < softness < _SHARP and going():
             restart(searcher, root.opening, root.opening.sites)
     failures = 0
