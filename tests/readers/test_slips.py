@@ -111,3 +111,12 @@ def test_one_sheet_can_hold_the_people_and_the_distances(study, write):
 
     assert found.site_ids == ("Hall", "Mill")
     assert found.matrix.tolist() == [[5, 6], [8, 7]]
+
+
+@pytest.mark.parametrize("cell", ["..", ":", "x", "**", "[c]", "#DIV/0!", "tbc"])
+def test_a_first_row_without_values_is_not_a_second_heading(study, refusal, write, cell):
+    options = {"join": "areas.csv", "matrix": write("m.csv", "id,Hall\n01,5\n02,7\nNA,9\n")}
+    areas = write("a.csv", f"id,men,women\n01,{cell},{cell}\n02,3,4\nNA,5,6\n")
+
+    assert study(areas, **options).client_ids == ("01", "02", "NA")
+    assert 'row 2, column "men"' in refusal(areas, groups="men", **options)

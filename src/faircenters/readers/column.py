@@ -22,7 +22,8 @@ Texts = NDArray[np.object_]
 
 _ESCAPED = re.compile(f"'(?={FORMULA})")
 _SYMBOLS = {"-", "--", "–", "—", ".", "..", "...", ":", "?", "n", "x", "(x)"}
-_NOTHING = _SYMBOLS | {marker.lower() for marker in numbers.NO_VALUE}
+_SUPPRESSED = {"[c]", "[x]", "[z]"}  # as UK statistics write it
+_NOTHING = _SYMBOLS | _SUPPRESSED | {marker.lower() for marker in numbers.NO_VALUE}
 _FAILED_FORMULA = r"^\s*#(N/A|(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC)!|NAME\?)\s*$"
 
 
@@ -103,8 +104,7 @@ class Column:
         """Mark which of these cells are blank, or hold a usual symbol for "no data"."""
         found = np.zeros(len(self), dtype=bool)
         if among.any():
-            found[among] = [cell.lower().strip("*") in _NOTHING for cell in self.text[among]]
-            found |= among & self.failed_formulas()
+            found[among] = list(map(is_no_data, self.text[among]))
         return found
 
     def failed_formulas(self) -> Bools:
@@ -129,6 +129,13 @@ class Column:
     def refuse(self, bad: Bools, cause: str, remedy: str) -> None:
         if bad.any():
             raise self.error(bad, cause, remedy)
+
+
+def is_no_data(cell: str) -> bool:
+    """Whether a clean cell is blank, a usual symbol for "no data", or a formula's error."""
+    return cell.lower().strip("*") in _NOTHING or (
+        cell[0] == "#" and re.match(_FAILED_FORMULA, cell) is not None
+    )
 
 
 def is_number_type(kind: pa.DataType) -> bool:

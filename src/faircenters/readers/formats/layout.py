@@ -9,14 +9,14 @@ from collections import Counter
 from dataclasses import dataclass
 from statistics import median_high
 
-from faircenters.readers.column import clean
+from faircenters.readers.column import clean, is_no_data
 from faircenters.readers.formats.grid import Rows
-from faircenters.readers.numbers import NO_VALUE, looks_numeric
+from faircenters.readers.numbers import looks_numeric
 
 SAMPLE_ROWS = 100
 
 _REMARK = re.compile(r"(?i)[#*†©`]|\(?\d\)|\[\w+\]|(sources?|notes?|footnotes?|copyright)\b")
-_NO_HEADING = {marker.lower() for marker in NO_VALUE} | {"-", "n", "(x)", "inf", "#n/a"}
+_CORNER = re.compile(r"(?i)|geography|units?|(.*[ _])?(id|code|name)")  # of a second heading
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Shape:
         cells = [cell for cell in row if cell]
         if 2 * len(cells) <= len(self.filled) or _is_remark(row):
             return False
-        here = [row[i] for i in self.numeric if i < len(row) and row[i].lower() not in _NO_HEADING]
+        here = self._for_numbers(row)
         return not self.numeric or 2 * sum(map(looks_numeric, here)) > len(here)
 
     def could_head(self, row: list[str]) -> bool:
@@ -55,13 +55,19 @@ class Shape:
 
     def is_subheading(self, row: list[str]) -> bool:
         """Whether a row below the header holds labels or units where the data have numbers."""
-        here = [row[i] for i in self.numeric if i < len(row) and row[i].lower() not in _NO_HEADING]
+        here = self._for_numbers(row)
         if set(row) == {"", "-"}:
             return True
         if not here or any(map(looks_numeric, here)):
             return False
         bracketed = all(cell[0] in "([" for cell in here)
-        return len(here) > 1 or bracketed or row[0].lower() in ("", "geography", "id")
+        # One word throughout, such as "tbc", beside an id is a row of data that lacks its values.
+        return len(set(here)) > 1 or bracketed or _CORNER.fullmatch(row[0]) is not None
+
+    def _for_numbers(self, row: list[str]) -> list[str]:
+        """Return the cells where the data have numbers, less those that headings never hold."""
+        cells = (row[i] for i in self.numeric if i < len(row))
+        return [cell for cell in cells if not is_no_data(cell) and cell.lower() != "inf"]
 
     def footnotes(self, last_rows: Rows) -> int:
         """Count the rows at the end that are not data. A row that merely lacks values is data."""
