@@ -156,3 +156,18 @@ def test_numbers_written_by_pandas_come_back_exactly(values, form):
     frame = pd.DataFrame({"id": [f"a{i}" for i in range(len(values))], "x": values, "y": 0.5})
     frame.to_csv("t.csv", sep=form[0], decimal=form[1], index=False)
     np.testing.assert_array_equal(read_table("t.csv").numbers("x"), values)
+
+
+def test_a_last_name_with_an_abbreviation_is_not_a_footnote(write):
+    table = read_table(write("t.csv", "name,open\nHall,yes\nMill,no\nMain St.,\nAll are free.\n"))
+
+    assert table.text("name").tolist() == ["Hall", "Mill", "Main St."]
+
+
+def test_names_over_pairs_of_number_and_percent_are_the_header(write):
+    rows = ["Age", "", "Area,All,,Old,", ",number,%,number,%", "a,80,100,8,10", "b,50,100,10,20"]
+
+    table = read_table(write("t.csv", "\n".join(rows)))
+
+    assert table.text("Area").tolist() == ["a", "b"]
+    assert table.numbers("Old").tolist() == [8, 10]

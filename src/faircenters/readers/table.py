@@ -30,7 +30,7 @@ def folded(value: str) -> str:
 
 def column_hint(name: str, headers: Iterable[str]) -> str:
     """Suggest a header. One too long to be near the name may still have its words in it."""
-    known = list(headers)
+    known = list(filter(None, headers))
     holding = [header for header in known if f" {words(name)} " in f" {words(header)} "]
     return f"Did you mean {quoted(holding[0])}?" if len(holding) == 1 else choices(name, known)
 

@@ -76,7 +76,7 @@ class Shape:
             count += 1
         for index, row in enumerate(last_rows[len(last_rows) - count :]):
             text = " ".join(filter(None, row))
-            prose = not _has_number(row) and (text.endswith(".") or text.count(" ") >= 7)
+            prose = not _has_number(row) and (_is_sentence(text) or text.count(" ") >= 7)
             if not text or _is_remark(row) or prose:
                 return count - index
         return 0
@@ -115,11 +115,23 @@ def _header(rows: Rows, shape: Shape) -> int:
     if not above:  # the header itself looks like data: all text, or numbers for names
         return next((i for i in range(start, len(rows)) if shape.could_head(rows[i])), start)
     together = [i for i in above if all(map(any, rows[i : above[-1]]))]
-    return max(together, key=lambda i: len(set(rows[i]) - {""}))
+    best = max(together, key=lambda i: len(set(rows[i]) - {""}))
+    return best - 1 if best and _spans(rows[best - 1], rows[best]) else best
+
+
+def _spans(row: list[str], below: list[str]) -> bool:
+    """Whether the row's names each stand over several columns, such as "number" and "%"."""
+    repeats = not below[0] and 2 * len(set(below[1:])) <= len(below[1:])
+    return repeats and len(row) == len(below) and sum(map(bool, row)) > 2 and bool(row[0])
 
 
 def _has_number(row: list[str]) -> bool:
     return any(map(looks_numeric, row))
+
+
+def _is_sentence(text: str) -> bool:
+    """Whether the text ends in a full stop, other than that of a name such as "Main St."."""
+    return text.endswith(".") and not re.search(r"\b[A-Z][a-z]{1,3}\.$", text)
 
 
 def _is_remark(row: list[str]) -> bool:
