@@ -126,3 +126,23 @@ def test_a_malformed_feature_is_not_passed_over(refusal):
     path = Path(write_map("a.geojson", "EPSG:4326"))
     path.write_text(path.read_text().replace('"Feature"', '"feature"', 1))
     assert "only 1 of its 2 features" in refusal("a.geojson")
+
+
+def write_attributes(name, **columns):
+    cells = pa.table({**columns, "geometry": shapely.to_wkb(shapely.points([[-3, 50], [-3, 51]]))})
+    pyogrio.write_arrow(
+        cells, name, geometry_name="geometry", geometry_type="Point", crs="EPSG:4326"
+    )
+    return name
+
+
+def test_a_long_name_finds_a_shapefiles_column_only_if_no_other_was_cut_alike(study, refusal):
+    one = write_attributes("one.shp", population=[5, 6], site_state=["open", "shut"])
+    two = write_attributes("two.shp", population=[5, 6], populati_1=[1, 2])
+    uncut = write_attributes("one.gpkg", population=[5, 6])
+
+    found = study(one, population="population_total", existing="site_state=shut")
+
+    assert (found.population.tolist(), found.existing.tolist()) == ([5, 6], [1])
+    assert 'any of "population", "populati_1"' in refusal(two, groups="population_old")
+    assert 'no column "population_old"' in refusal(uncut, groups="population_old")

@@ -37,6 +37,7 @@ class Origin:
     plain_points: bool = False  # the format makes 1.234 a fraction, unless the file shows otherwise
     sample: Sequence[pa.Array] = ()  # the first cells of every column of text
     crs: str | None = None
+    cuts_names: bool = False  # to 10 characters, as a shapefile does
     row_word: str = "row"
 
     @cached_property

@@ -86,13 +86,28 @@ class Table:
                 f'There is no "not", as in {quoted(name)}. '
                 f'Name the values that you want, as in "{found[0].header}=A,B".'
             )
-        if not found and self.geometry is not None and len(name) > 10:
-            found = exact.get(name[:10])  # shapefiles cut names there
+        if not found and re.fullmatch(r"[\w ]{11,}", name):
+            found = self._cut_short(name)
         if found and any(not other.cells.equals(found[0].cells) for other in found[1:]):
             raise InputError(
                 f"{self.name} has {len(found)} columns named {quoted(name)}. Rename all but one."
             )
         return found[0] if found else None
+
+    def _cut_short(self, name: str) -> list[Column]:
+        """Find a long name in a shapefile, which cuts it and numbers those that then clash."""
+        cut = [column for column in self.fields if column.origin.cuts_names]
+        found = [column for column in cut if column.header == name[:10]]
+        numbered = re.escape(name[:8]) + rf"[_\d{re.escape(name[8])}]\d"
+        others = [c for c in cut if c not in found and re.fullmatch(numbered, c.header)]
+        for column in found:
+            if others:
+                raise InputError(
+                    f"{column.origin.name} cuts names to 10 characters, so {quoted(name)} may be "
+                    f"any of {examples(c.header for c in found + others)}. Name one of those."
+                )
+            self.origin.log.note(f"Took {column} for {quoted(name)}: shapefiles cut names short.")
+        return found
 
     def named(self, pattern: str) -> list[Column]:
         """Return the columns whose header, as `words`, matches the pattern."""

@@ -45,6 +45,7 @@ def map_table(file: File, origin: Origin, encoding: str | None) -> Table:
     check_length(cells.num_rows, file.name)
     _check_none_skipped(file, cells.num_rows)
     origin.crs, origin.row_word, origin.plain_points = meta["crs"], "feature", True
+    origin.cuts_names = (file.member or file.path.name).lower().endswith(".shp")
     shapes = meta["geometry_name"] or "wkb_geometry"
     attributes = [i for i, name in enumerate(cells.column_names) if name != shapes]
     if cells.column_names[0] == "OGC_FID" or cells.column_names[0] in cells.column_names[1:]:
