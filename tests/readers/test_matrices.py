@@ -232,3 +232,13 @@ def test_a_first_row_that_looks_like_a_header_is_still_distances(study, write):
 
 def test_a_blank_in_a_wide_matrix_is_pointed_out(study, write):
     assert 'row 4, column "Mill - East"' in str(study(matrix=write("m", WIDE)).warnings)
+
+
+def test_parquet_keeps_a_counting_index_and_gives_durations_in_seconds(study, write):
+    minutes = pd.to_timedelta([1, None, 2.5], unit="m")
+    index = pd.RangeIndex(101, 104, name="zone")
+    pd.DataFrame({"Hall": minutes, "Mill": minutes[[2, 0, 0]]}, index).to_parquet("m.parquet")
+
+    found = study(write("a.csv", "id,n\n103,1\n102,1\n101,1\n"), matrix="m.parquet")
+
+    assert found.matrix.tolist() == [[150, 60], [inf, 60], [60, 150]]

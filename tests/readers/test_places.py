@@ -146,3 +146,15 @@ def test_a_long_name_finds_a_shapefiles_column_only_if_no_other_was_cut_alike(st
     assert (found.population.tolist(), found.existing.tolist()) == ([5, 6], [1])
     assert 'any of "population", "populati_1"' in refusal(two, groups="population_old")
     assert 'no column "population_old"' in refusal(uncut, groups="population_old")
+
+
+def test_features_keep_ids_that_are_integers(study, write):
+    point = {"type": "Point", "coordinates": [-3, 50]}
+    features = [
+        {"type": "Feature", "id": n, "properties": {}, "geometry": point} for n in (4013, 4001)
+    ]
+    areas = write("a.json", json.dumps({"type": "FeatureCollection", "features": features}))
+
+    found = study(areas, matrix=write("m.csv", "id,Hall\n4001,5\n4013,7\n"))
+
+    assert (found.client_ids, found.matrix.tolist()) == (("4013", "4001"), [[7], [5]])

@@ -6,6 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from faircenters.model.errors import InputError, choices
@@ -50,11 +51,22 @@ def map_table(file: File, origin: Origin, encoding: str | None) -> Table:
     attributes = [i for i, name in enumerate(cells.column_names) if name != shapes]
     if cells.column_names[0] == "OGC_FID" or cells.column_names[0] in cells.column_names[1:]:
         del attributes[0]  # GDAL's own numbering of the features
-    table = typed_table(cells.select(attributes), origin)
+    fields = cells.select(attributes)
+    if cells.column_names[0] == "OGC_FID" and not origin.cuts_names:
+        fields = _with_feature_ids(fields, cells.column(0))
+    table = typed_table(fields, origin)
     if shapes not in cells.column_names:
         return table
     geometry = Column("geometry", cells[shapes].combine_chunks(), table.rows, origin)
     return replace(table, geometry=geometry)
+
+
+def _with_feature_ids(fields: pa.Table, numbers: pa.ChunkedArray) -> pa.Table:
+    """GDAL numbers GeoJSON features by their "id" where that is an integer, and else from 0."""
+    named = {"id", "fid"} & {name.lower() for name in fields.column_names}
+    if named or np.array_equal(numbers, np.arange(len(numbers))):
+        return fields
+    return fields.append_column("fid", numbers)
 
 
 def _check_none_skipped(file: File, count: int) -> None:

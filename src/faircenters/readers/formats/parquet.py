@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
@@ -50,6 +51,7 @@ class Parquet(Reader):
                 first_row += batch.num_rows
 
     def _table(self, cells: pa.Table, first_row: int = 1) -> Table:
+        cells = _with_index(cells, first_row - 1)
         names = [name.replace("__index_level_0__", "") for name in cells.column_names]
         table = typed_table(cells.rename_columns(names), self.origin, first_row)
         geo = json.loads((cells.schema.metadata or {}).get(b"geo", "null"))
@@ -60,3 +62,12 @@ class Parquet(Reader):
         self.origin.crs = json.dumps(crs) if isinstance(crs, dict) else crs
         others = tuple(column for column in table.fields if column is not geometry)
         return replace(table, fields=others, geometry=geometry)
+
+
+def _with_index(cells: pa.Table, offset: int) -> pa.Table:
+    """Restore a named index of evenly spaced ids, which pandas stores as a start and a step."""
+    for index in (cells.schema.pandas_metadata or {}).get("index_columns", ()):
+        if isinstance(index, dict) and index["name"] not in (None, *cells.column_names):
+            ids = index["start"] + index["step"] * (offset + np.arange(cells.num_rows))
+            cells = cells.add_column(0, str(index["name"]), pa.array(ids))
+    return cells

@@ -44,11 +44,19 @@ class Ready(Reader):
 def typed_table(cells: pa.Table, origin: Origin, first_row: int = 1) -> Table:
     """Wrap columns that come with their names and types."""
     rows = np.arange(first_row, first_row + cells.num_rows)
-    arrays = [column.combine_chunks() for column in cells.columns]
+    arrays = [_in_seconds(column.combine_chunks(), origin) for column in cells.columns]
     origin.sample = origin.sample or [a[:SAMPLE_CELLS] for a in arrays if a.type == pa.string()]
     names = (name.strip() for name in cells.column_names)
     fields = (Column(name, array, rows, origin) for name, array in zip(names, arrays, strict=True))
     return Table(origin, tuple(fields), rows)
+
+
+def _in_seconds(cells: pa.Array, origin: Origin) -> pa.Array:
+    """Convert durations, which would otherwise be read as counts of micro- or nanoseconds."""
+    if not pa.types.is_duration(cells.type):
+        return cells
+    origin.log.note(f"{origin.name}: durations were read as seconds.")
+    return pa.array(cells.to_numpy(zero_copy_only=False) / np.timedelta64(1, "s"))
 
 
 def check_length(rows: int, name: str) -> None:
