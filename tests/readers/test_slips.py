@@ -120,3 +120,24 @@ def test_a_first_row_without_values_is_not_a_second_heading(study, refusal, writ
 
     assert study(areas, **options).client_ids == ("01", "02", "NA")
     assert 'row 2, column "men"' in refusal(areas, groups="men", **options)
+
+
+@pytest.mark.parametrize("cell", ["<1", "5 min", "0:05", "00:05:00"])
+def test_a_site_whose_distances_are_worded_is_not_passed_over(refusal, write, cell):
+    write("m.csv", f"id,Hall,Mill\n01,5,{cell}\n02,7,>120\nNA,9,{cell}\n")
+
+    assert f'row 2, column "Mill": "{cell}" is not a distance' in refusal(matrix="m.csv")
+
+
+def test_a_map_layers_own_columns_are_not_sites(study, write):
+    write("m.csv", "id,Population,Hall,Shape_Area\n01,9,5,0.1\n02,8,7,0.2\nNA,1,9,0.1\n")
+
+    assert study(matrix="m.csv").site_ids == ("Hall",)
+
+
+def test_a_repeated_site_that_pandas_renamed_is_refused(study, refusal, write):
+    write("m.csv", "id,Hall,Hall.1\n01,5,6\n02,8,7\nNA,9,10\n")
+
+    assert '"Hall" and "Hall.1"' in refusal(matrix="m.csv")
+    both = write("s.csv", "site\nHall.1\nHall\n")
+    assert study(matrix="m.csv", sites=both).matrix[0].tolist() == [6, 5]

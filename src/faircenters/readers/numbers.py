@@ -20,6 +20,7 @@ _SAMPLE = 2_000
 _CHUNK = 1 << 16
 _OTHER_MARK = {".": ",", ",": "."}
 _LOOKS_NUMERIC = re.compile(r"[(+\-−$£€ ]*[.,]?\d[\d.,'’\s]*([eE][+-]?\d+)?[)%$£€\- ]*")
+_WORDED = re.compile(r"[<>≤≥~] ?\d.*|\d{1,2}(:\d\d)+|\d[\d.,]* ?(mins?|minutes?|hours?|km|miles?)")
 _PLAIN_FRACTION = re.compile(r"-?\d+\.(\d{1,2}|\d{4,})")
 _REWRITES = (
     (r"[−–]", "-"),
@@ -33,6 +34,11 @@ _REWRITES = (
 def looks_numeric(cell: str) -> bool:
     """Tell data from headings. Whether the cell is a valid number is settled later."""
     return _LOOKS_NUMERIC.fullmatch(cell) is not None
+
+
+def is_worded(cell: str) -> bool:
+    """Whether a cell is a distance in a form that is refused, such as "<1" or "5 min"."""
+    return _WORDED.fullmatch(cell) is not None
 
 
 def matches(cells: pa.Array, pattern: str) -> Bools:

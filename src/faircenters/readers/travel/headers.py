@@ -11,7 +11,7 @@ from faircenters.readers.column import Column
 from faircenters.readers.ids import COUNTER, Match, likeness
 from faircenters.readers.links import side_keys
 from faircenters.readers.log import examples, quoted
-from faircenters.readers.numbers import looks_numeric
+from faircenters.readers.numbers import is_worded, looks_numeric
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
 from faircenters.readers.table import Table, is_numeric, words
@@ -87,6 +87,7 @@ def _keys(preview: Table, sides: Sequence[Side], value: str | None) -> list[str]
         for column in preview.fields
         if likeness(column) != COUNTER and column.header != value and not _is_value(column)
     ]
+    columns = [column for column in columns if not is_worded(column.text[0])]
     first = max(columns, key=lambda column: _fit(column.text, sides[:1]), default=None)
     if first is None:
         return []

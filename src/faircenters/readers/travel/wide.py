@@ -13,11 +13,13 @@ from faircenters.readers.coordinates import LAT, LON
 from faircenters.readers.ids import COUNTER, SURE, check_ids, header_rank, likeness
 from faircenters.readers.links import best_link, likeliest, side_keys
 from faircenters.readers.log import counted, examples, quoted
-from faircenters.readers.numbers import NO_VALUE, looks_numeric
+from faircenters.readers.numbers import NO_VALUE, is_worded, looks_numeric
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
 from faircenters.readers.table import Table, is_numeric
 from faircenters.readers.travel.cells import Dense, axis, check_cells, distances, unnamed
+
+_NO_SITE = rf"{LAT}|{LON}|pop(ulation)?|demand|shape (area|leng(th)?)"
 
 
 def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
@@ -42,7 +44,7 @@ def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
         check_ids(key, None)
     except InputError as error:
         raise InputError(f"{error} If each row is one pair, pass --matrix-ids.") from None
-    headers = _headers(table, columns)
+    headers = _headers(table, columns, _known_ids(sides))
     axes = axis("rows", key.text, table.origin), axis("columns", headers, table.origin)
     return Dense(origin=table.origin, axes=axes, values=_values(columns, sources))
 
@@ -99,7 +101,7 @@ def _about_people(table: Table, sides: Sequence[Side], sources: Sources) -> list
     names += filter(None, (sources.lat, sources.lon))
     clients = sides[0]
     own = {column.header for name in names if (column := clients.find(name)) is not None}
-    own |= {column.header for column in clients.merged.named(f"{LAT}|{LON}")}
+    own |= {column.header for column in table.named(_NO_SITE)}
     own -= _known_ids(sides)
     return [column for column in table.fields if column.header in own]
 
@@ -115,7 +117,8 @@ def _describes(column: Column) -> bool:
     if looks_numeric(column.strings[0].as_py()) or is_numeric(column):
         return False
     filled = ~column.says_nothing(np.ones(len(column), dtype=bool))
-    return any(not looks_numeric(c) and "inf" not in c.lower() for c in column.text[filled][:1])
+    first = column.text[filled][:1]
+    return any(not (looks_numeric(c) or is_worded(c) or "inf" in c.lower()) for c in first)
 
 
 def _is_count(column: Column) -> bool:
@@ -129,7 +132,7 @@ def _holds_ids(column: Column, sides: Sequence[Side], sources: Sources) -> bool:
     return any(link is not None and link.match.share > 0.5 for link in links)
 
 
-def _headers(table: Table, columns: Sequence[Column]) -> list[str]:
+def _headers(table: Table, columns: Sequence[Column], known: set[str]) -> list[str]:
     headers = [column.header for column in columns]
     if "" in headers:
         number = len(table.fields) - len(columns) + headers.index("") + 1
@@ -138,6 +141,14 @@ def _headers(table: Table, columns: Sequence[Column]) -> list[str]:
         raise InputError(
             f"{table.name} has several columns named {quoted(repeated[0])}. Keep one for each id."
         )
+    present = set(headers)
+    for header in headers:
+        first = header.removesuffix(".1")
+        if first != header and first in present and header not in known:
+            raise InputError(
+                f"{table.name} has the columns {quoted(first)} and {quoted(header)}, as pandas and "
+                "R name a repeated one. Keep one for each id, or list both in --sites."
+            )
     return headers
 
 
