@@ -141,3 +141,22 @@ def test_a_repeated_site_that_pandas_renamed_is_refused(study, refusal, write):
     assert '"Hall" and "Hall.1"' in refusal(matrix="m.csv")
     both = write("s.csv", "site\nHall.1\nHall\n")
     assert study(matrix="m.csv", sites=both).matrix[0].tolist() == [6, 5]
+
+
+@pytest.mark.parametrize(
+    ("text", "axis"),
+    [
+        ("id,a,b\n02,7,8\n01,5,6\nNA,9,10\n", "rows"),
+        ("Mill - East,Hall\n6,5\n8,7\n10,9\n", "columns"),
+    ],
+)
+def test_order_does_not_overrule_ids(refusal, write, text, axis):
+    message = refusal(matrix=write("m.csv", text), sites="sites.csv", by_order=True)
+
+    assert message.startswith(f"The {axis} of m.csv have the ids in")
+
+
+def test_ids_in_the_same_order_are_not_distances(study, write):
+    write("m.csv", "id,Hall\n01,5\n02,7\nNA,9\n")
+
+    assert study(matrix="m.csv", by_order=True).matrix.tolist() == [[5], [7], [9]]

@@ -43,7 +43,7 @@ def _as_written(inputs: Inputs, name: str, sides: Sequence[Side]) -> Travel:
             raise InputError(f"{file.name} has a row for each pair of ids. Leave out --by-order.")
         return long_matrix(reader, form, sides, sources)
     if sources.by_order:
-        return bare_matrix(reader.whole(), sides[0], sources)
+        return bare_matrix(reader.whole(), sides, sources)
     if bare:
         raise needs_order(file.name)
     if sources.matrix_value:

@@ -49,17 +49,33 @@ def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     return Dense(origin=table.origin, axes=axes, values=_values(columns, sources))
 
 
-def bare_matrix(table: Table, clients: Side, sources: Sources) -> Dense:
+def bare_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     """Read a matrix for --by-order, less any header or column that merely labels it."""
-    headers = table.columns
+    clients, headers = sides[0], table.columns
     counts = [[str(i + start) for i in range(len(headers))] for start in (0, 1)]
     numbers = all(looks_numeric(text) or text in (*NO_VALUE, "inf") for text in headers)
     labelled = not headers[0] and _is_count(table.fields[0])
     numbered = headers in counts and len(table) in (len(clients), len(clients.whole))
     if numbers and not (numbered or labelled):
         table = table.with_header_as_row()
-    labelled = labelled or _describes(table.fields[0])
-    return unnamed(_values(table.fields[labelled:] or table.fields, sources), table.origin)
+    first = table.fields[0]
+    labelled = labelled or _describes(first) or header_rank(first.header or "?") == SURE
+    columns = table.fields[labelled:] or table.fields
+    if labelled and not _is_count(first):
+        _check_order(first.text.tolist(), "rows", table, sides)
+    if not numbers:
+        _check_order([column.header for column in columns], "columns", table, sides)
+    return unnamed(_values(columns, sources), table.origin)
+
+
+def _check_order(labels: list[str], what: str, table: Table, sides: Sequence[Side]) -> None:
+    """Refuse labels that are a table's ids in another order, since they say what is meant."""
+    for key in chain.from_iterable(map(side_keys, sides)):
+        if sorted(labels) == sorted(key.text) and labels != key.text.tolist():
+            raise InputError(
+                f"The {what} of {table.name} have the ids in {key}, in another order. To match by "
+                "id, label both the rows and the columns, and leave out --by-order."
+            )
 
 
 def needs_order(name: str) -> InputError:
