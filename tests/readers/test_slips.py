@@ -160,3 +160,13 @@ def test_ids_in_the_same_order_are_not_distances(study, write):
     write("m.csv", "id,Hall\n01,5\n02,7\nNA,9\n")
 
     assert study(matrix="m.csv", by_order=True).matrix.tolist() == [[5], [7], [9]]
+
+
+@pytest.mark.parametrize("code", ["3.4028234663852886e+38", "1.7976931348623157e+308"])
+def test_the_advice_on_a_sentinel_works_as_printed(study, write, code):
+    write("m.csv", f"id,Hall,Mill\n01,5,{code}\n02,8,7\nNA,9,10\n")
+
+    warning = next(text for text in study(matrix="m.csv").warnings if "--no-route" in text)
+
+    advised = float(warning.split()[-1].rstrip("."))
+    assert study(matrix="m.csv", no_route=advised).matrix[0].tolist() == [5, float("inf")]

@@ -98,6 +98,11 @@ def likely_sentinel(values: Floats) -> float | None:
     return top if alone or np.count_nonzero(values == top) > max(int(usual), 1) else None
 
 
+def exactly(value: float) -> str:
+    """Write a number with the digits that it takes to read it back."""
+    return repr(float(value)).removesuffix(".0")
+
+
 def _pattern(mark: str) -> str:
     group, decimal = f"[{_OTHER_MARK[mark]} ']", f"[{mark}]"
     whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{2,3}})*{group}\d{{3}})"  # 12,34,567 is Indian

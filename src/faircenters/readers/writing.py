@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from faircenters.model.errors import InputError
+from faircenters.readers.numbers import exactly
 
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first. Apostrophes
 # that are already there count as part of the start, so that readers can take one off again.
@@ -37,7 +38,7 @@ def _cell(value: object) -> object:
     if isinstance(value, str):
         return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
     if isinstance(value, float | np.floating):
-        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+        return "" if math.isnan(value) else exactly(float(value))
     return value
 
 

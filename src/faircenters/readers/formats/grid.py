@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 import pyarrow as pa
 
-from faircenters.readers.numbers import AMBIGUOUS
+from faircenters.readers.numbers import AMBIGUOUS, exactly
 
 Rows = list[list[str]]
 
@@ -59,7 +59,7 @@ class Grid:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
+        text = exactly(value)
         # A true number must not be taken for text with a thousands separator.
         return text + "0" if re.match(AMBIGUOUS, text) else text
     if isinstance(value, datetime.date):

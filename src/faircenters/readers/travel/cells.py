@@ -11,6 +11,7 @@ import pyarrow as pa
 from faircenters.model.arrays import Floats, Ints
 from faircenters.model.errors import InputError
 from faircenters.readers.column import Column, Origin, Texts
+from faircenters.readers.numbers import exactly
 
 MOST_CELLS = 250_000_000
 
@@ -82,7 +83,7 @@ def distances(column: Column, values: Floats, no_route: Sequence[float]) -> Floa
         blank |= values == code
     values = np.where(blank, np.inf, values)
     if (negative := values < 0).any():
-        remedy = f'If it means "no route", pass --no-route={values[negative.argmax()]:.15g}.'
+        remedy = f'If it means "no route", pass --no-route={exactly(values[negative.argmax()])}.'
         raise column.error(negative, "is a negative distance", remedy)
     return values
 

@@ -11,7 +11,7 @@ from faircenters.readers.coordinates import Coordinates, coincide
 from faircenters.readers.ids import Match, check_ids, locate
 from faircenters.readers.links import Link, best_link, no_link
 from faircenters.readers.log import counted, examples, quoted
-from faircenters.readers.numbers import likely_sentinel
+from faircenters.readers.numbers import exactly, likely_sentinel
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
 from faircenters.readers.travel.cells import Travel
@@ -162,9 +162,10 @@ def _settle_routes(matrix: Floats, origin: Origin) -> None:
             "the order of latitude and longitude, and compute it again."
         )
     if (code := likely_sentinel(matrix)) is not None:
+        shown = exactly(code)
         log.warn(
-            f"{name} has the value {code:.15g} for {counted(int((matrix == code).sum()), 'pair')}. "
-            f'It was read as a distance. If it means "no route", pass --no-route {code:.15g}.'
+            f"{name} has the value {shown} for {counted(int((matrix == code).sum()), 'pair')}. "
+            f'It was read as a distance. If it means "no route", pass --no-route {shown}.'
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from faircenters.model.errors import InputError, choices
 from faircenters.readers.column import Origin
 from faircenters.readers.log import counted, quoted
+from faircenters.readers.numbers import exactly
 from faircenters.readers.sources import Sources
 from faircenters.readers.travel.cells import Dense, unnamed
 
@@ -39,8 +40,8 @@ def router_matrix(answer: dict[str, Any], origin: Origin, sources: Sources) -> D
     values[np.isnan(values) | np.isin(values, sources.no_route)] = np.inf
     if (least := values.min()) < 0:
         raise InputError(
-            f'{origin.name} holds the negative distance {least:g}. If it means "no route", '
-            f"pass --no-route={least:g}."
+            f'{origin.name} holds the negative distance {exactly(least)}. If it means "no route", '
+            f"pass --no-route={exactly(least)}."
         )
     length = answer.get("units") or ("m" if "code" in answer else None)
     return unnamed(values, origin, "s" if kind == "durations" else length)
