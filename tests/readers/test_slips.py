@@ -170,3 +170,12 @@ def test_the_advice_on_a_sentinel_works_as_printed(study, write, code):
 
     advised = float(warning.split()[-1].rstrip("."))
     assert study(matrix="m.csv", no_route=advised).matrix[0].tolist() == [5, float("inf")]
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("miles", True), ("min", True), ("Metres", False)])
+def test_a_unit_that_is_not_the_routers_is_doubted(study, write, unit, warned):
+    write("m.json", '{"code": "Ok", "distances": [[1], [2], [3]]}')
+
+    found = study(matrix="m.json", by_order=True, unit=unit)
+
+    assert ("m.json is in m; --unit converts nothing." in found.warnings) == warned

@@ -3,6 +3,7 @@
 Each settles which rows are the sites, and returns them with the fields of `Study` that it fills.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -32,6 +33,8 @@ from faircenters.readers.travel.matching import lined_up
 
 Fields = dict[str, Any]  # some of a Study's
 Located = Sequence[tuple[Side, Coordinates | None]]
+
+_UNITS = {"s": "sec(ond)?s?", "m": "met(er|re)s?", "km": "kilomet(er|re)s?", "mi": "miles?"}
 
 
 def by_coordinates(
@@ -85,7 +88,7 @@ def by_matrix(
         located.append((listed, optional_coordinates(listed, sources)))
     if travel.flipped and isinstance(travel, Dense):
         clients.log.note(f"{travel.origin.name} has a row for each site, so it was transposed.")
-    if travel.unit and sources.unit and sources.unit[0].lower() != travel.unit[0]:
+    if travel.unit and sources.unit and _unit(sources.unit) != _unit(travel.unit):
         clients.log.warn(f"{travel.origin.name} is in {travel.unit}; --unit converts nothing.")
     matrix = lined_up(travel, clients, [side for side, _ in located], (homes, places), sources)
     fields = {
@@ -94,6 +97,12 @@ def by_matrix(
         "places": _places([(clients, homes), *located]),
     }
     return sites, fields, today
+
+
+def _unit(name: str) -> str:
+    """Reduce the spellings of the units that routers use to one."""
+    name = name.lower().strip()
+    return next((short for short, long in _UNITS.items() if re.fullmatch(long, name)), name)
 
 
 def _as_sites(clients: Side) -> Side:
