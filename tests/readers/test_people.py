@@ -163,3 +163,18 @@ def test_crossed_labels_that_are_numbers_say_which_column_they_are_of(study, wri
     groups = study("t.csv", group_by="sex,decile").groups
 
     assert list(groups) == ["f & decile: 2", "f & decile: 10", "m & decile: 2"]
+
+
+def test_head_counts_that_may_be_thousands_are_doubted(study, areas):
+    clients = areas("n", "1.200", "800")
+
+    assert any("1.200 was read as a fraction" in w for w in study(clients, population="n").warnings)
+    settled = study(clients, population="n", decimal=",")
+    assert (settled.population.tolist(), settled.warnings) == ([1200, 800], ())
+    assert study(areas("n", "1.200", "7.5"), population="n").warnings == ()
+
+
+def test_a_margin_of_error_is_doubted_as_the_population(study, areas):
+    found = study(areas("B01001_001M", "368", "593"), population="B01001_001M")
+
+    assert "suggests a margin of error" in found.warnings[0]

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from faircenters.model.arrays import Bools, Floats, Ints
 from faircenters.model.errors import InputError
 from faircenters.model.groups import EVERYONE
-from faircenters.readers.column import Column, Texts
+from faircenters.readers.column import Column, Texts, is_number_type
 from faircenters.readers.log import counted, examples, quoted
-from faircenters.readers.numbers import likely_sentinel, looks_numeric, matches
+from faircenters.readers.numbers import ambiguous, likely_sentinel, looks_numeric, matches
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
 from faircenters.readers.table import folded, words
@@ -97,7 +97,27 @@ def _default_population(side: Side, groups: Mapping[str, Floats]) -> Floats:
 
 
 def _amounts(side: Side, column: Column, sources: Sources, population: Floats | None) -> Floats:
-    return _checked(side, column, column.parsed(), "a head count", sources, population)
+    headings = (words(column.header), words(column.label))
+    for pattern, what in _NOT_COUNTS.items():
+        if any(re.fullmatch(pattern, heading) for heading in headings):
+            side.log.warn(f"{column} is used as a head count, but its name suggests {what}.")
+            break
+    values = column.parsed()
+    if sources.decimal is None and (fractions := np.modf(values)[0] > 0).any():
+        _doubt_fractions(column, fractions)
+    return _checked(side, column, values, "a head count", sources, population)
+
+
+def _doubt_fractions(column: Column, fractions: Bools) -> None:
+    """Warn if only other columns made 1.200 a fraction: coordinates often come from elsewhere."""
+    if is_number_type(column.cells.type) or not ambiguous(column.strings)[fractions].all():
+        return
+    cell = column.text[first := int(fractions.argmax())]
+    other = "," if "." in cell else "."
+    column.origin.log.warn(
+        f"{column.place(first)}: {cell} was read as a fraction. If it means thousands, pass "
+        f"--decimal {other}"
+    )
 
 
 def _checked(
@@ -153,11 +173,6 @@ def _fills(
 
 def _head_counts(side: Side, column: Column, sources: Sources, population: Floats | None) -> Floats:
     counts = _amounts(side, column, sources, population)
-    headings = (words(column.header), words(column.label))
-    for pattern, what in _NOT_COUNTS.items():
-        if any(re.fullmatch(pattern, heading) for heading in headings):
-            side.log.warn(f"{column} is used as a head count, but its name suggests {what}.")
-            break
     if population is not None and (over := (counts > population) & side.kept).any():
         code = likely_sentinel(counts[side.kept])
         side.log.warn(
