@@ -19,6 +19,8 @@ import faircenters as fc
         ("id,INTPTLAT20,INTPTLON20\na,+33.9,-084.1\n", {}),
         ("id;centroid_lat;centroid_lon\na;33,900;-84,100\n", {}),
         ('id,"Lat, Lon"\na,"33.9, -84.1"\n', {}),
+        ('id,"Lon, Lat"\na,"-84.1, 33.9"\n', {}),
+        ("id,lat,lon\na,33.9,-84.1\n", {"coords": "lat,lon", "crs": "EPSG:4326"}),
         ("id,n,e\na,33.9,-84.1\n", {"lat": "n", "lon": "e"}),
     ],
 )
@@ -158,3 +160,18 @@ def test_features_keep_ids_that_are_integers(study, write):
     found = study(areas, matrix=write("m.csv", "id,Hall\n4001,5\n4013,7\n"))
 
     assert (found.client_ids, found.matrix.tolist()) == (("4013", "4001"), [[7], [5]])
+
+
+def test_grid_columns_are_read_by_their_names_and_placeholders_doubted(study, write):
+    areas = write("a.csv", "id,Easting,Northing\na,290000,92000\nb,291000,93000\nc,0,0\n")
+
+    exeter = study(areas, coords="Northing,Easting", crs="EPSG:27700")
+    planar = study(areas, crs="EPSG:27700", metric="manhattan")
+
+    assert exeter.client_points[0] == pytest.approx([50.717, -3.56], abs=0.01)
+    assert planar.client_points[0].tolist() == [290000, 92000]
+    assert 'may stand for none: 1 client ("c"' in planar.warnings[0]
+
+
+def test_degrees_that_are_measured_as_planar_get_a_warning(study):
+    assert any("leave out --coords" in text for text in study(coords="lat,lon").warnings)

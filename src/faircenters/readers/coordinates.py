@@ -14,12 +14,12 @@ from faircenters.readers.log import counted, examples, quoted
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
 from faircenters.readers.study import Rings
-from faircenters.readers.table import Table
+from faircenters.readers.table import Table, words
 
 LAT = r"(lat|latitude|latitud|breitengrad|intptlat)\d*"
 LON = r"(lon|long|lng|longitude|longitud|längengrad|intptlong?)\d*"
 _DEGREES = ((LAT, LON), (rf"(.* )?{LAT}( .*)?", rf"(.* )?{LON}( .*)?"))
-_PACKED = rf"{LAT} ?{LON}"
+_PACKED = rf"{LAT} ?{LON}|{LON} ?{LAT}"
 _PLANAR = (
     r"(point |bng )?(x|eastings?)( ?coord\w*)?",
     r"(point |bng )?(y|northings?)( ?coord\w*)?",
@@ -91,7 +91,7 @@ def find_coordinates(side: Side, sources: Sources) -> Coordinates | None:
         return _from_shapes(side, mapped, sources)
     elif planar := _pair(side.merged, *_PLANAR):
         found = _planar(side, planar, sources)
-        if not (found.geographic or sources.unit or sources.matrix or sources.coords):
+        if not (sources.crs or sources.unit or sources.matrix or sources.coords):
             x, y = (quoted(column.header) for column in planar)
             raise InputError(
                 f"{side.name} does not say what {x} and {y} measure. If they are degrees, pass "
@@ -144,7 +144,8 @@ def _unpacked(column: Column) -> list[Column]:
     cells = [re.split(r"\s*;\s*|,?\s+|,", cell.strip("()[] ")) for cell in column.text]
     odd = np.array([len(parts) != 2 for parts in cells]) & (column.text != "")
     column.refuse(odd, "is not a latitude and a longitude", 'Write it as "33.9, -84.1".')
-    return [replace(column, cells=pa.array([parts[i] for parts in cells])) for i in (0, -1)]
+    order = (-1, 0) if re.fullmatch(rf"{LON} ?{LAT}", words(column.header)) else (0, -1)
+    return [replace(column, cells=pa.array([parts[i] for parts in cells])) for i in order]
 
 
 def _numbers(side: Side, column: Column, *, small: bool) -> Floats:
@@ -175,8 +176,13 @@ def _degrees(side: Side, lat: Column, lon: Column) -> Coordinates:
 
 
 def _planar(side: Side, columns: list[Column], sources: Sources) -> Coordinates:
+    if _are(columns[::-1], LON, LAT) or _are(columns[::-1], *_PLANAR):
+        columns = columns[::-1]  # x comes first, in whatever order they were named
     points = np.column_stack([_numbers(side, column, small=False) for column in columns])
     origin, names = columns[0].origin, examples((column.header for column in columns), 8)
+    if _are(columns, LON, LAT) and not (sources.crs or sources.matrix):
+        origin.log.warn(f"{names} were taken as planar. If they are degrees, leave out --coords.")
+    _doubt_placeholders(side, points)
     if sources.crs and len(columns) == 2:
         crs = shapes.coordinate_system(sources.crs)
         if not sources.metric:
@@ -186,6 +192,21 @@ def _planar(side: Side, columns: list[Column], sources: Sources) -> Coordinates:
             origin.log.warn(f"{crs.name} stretches distances. Leave out --metric for true ones.")
     origin.log.note(f"{origin.name}: planar coordinates are in {names}.")
     return Coordinates(points, False, tuple(columns))
+
+
+def _are(columns: list[Column], *patterns: str) -> bool:
+    headers = [words(column.header) for column in columns]
+    return len(headers) == len(patterns) and all(map(re.fullmatch, patterns, headers))
+
+
+def _doubt_placeholders(side: Side, points: Floats) -> None:
+    """Warn of rows at 0, 0 or -9999, -9999 on a national grid, where the rest lie far from it."""
+    coded = np.isin(points, (0, -999, -9999)).all(axis=1) & side.kept
+    others = np.abs(points[~coded & side.kept])
+    if coded.any() and len(others) and not (others.max(axis=1) < 20_000).any():
+        side.log.warn(
+            f"Far from the rest, with coordinates that may stand for none: {side.describe(coded)}."
+        )
 
 
 def _on_earth(points: Floats, crs: object, name: str) -> Floats:
