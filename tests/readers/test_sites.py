@@ -64,3 +64,12 @@ def test_opening_costs_are_a_number_a_column_or_one_for_each_group(study, write)
 def test_bad_opening_costs_are_refused(refusal, write, cell, cost, message):
     write("s.csv", f"id,lat,lon,c\na,50,-3,1\nb,50.1,-3,{cell}\n")
     assert message in refusal(sites="s.csv", opening_cost=cost)
+
+
+def test_no_site_is_lost_from_the_first_line_of_a_bare_list(study, refusal, write):
+    def listed(text):
+        return {"sites": "sites.csv", "existing": write("today.txt", text)}
+
+    assert "Some differ only in spelling" in refusal(**listed("hall\nMill - East\n"))
+    assert "several ids on one line" in refusal(**listed("Hall,Mill - East\n"))
+    assert '"Hal" is no site' in study(**listed("Hal\nMill - East\n")).warnings[0]

@@ -9,14 +9,15 @@ from faircenters.model.arrays import Bools, Ints
 from faircenters.model.errors import InputError
 from faircenters.readers.coordinates import Coordinates, coincide
 from faircenters.readers.formats.opening import whole_table
-from faircenters.readers.ids import Match, locate
+from faircenters.readers.formats.reader import Reader
+from faircenters.readers.ids import Match, header_rank, locate
 from faircenters.readers.inputs import Inputs
 from faircenters.readers.links import best_link, side_keys, table_keys
 from faircenters.readers.log import counted, quoted
 from faircenters.readers.side import Side
 from faircenters.readers.sites import has_mark, id_hint, marked
 from faircenters.readers.sources import Sources
-from faircenters.readers.table import column_hint
+from faircenters.readers.table import Table, column_hint
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,31 @@ def todays_file(inputs: Inputs, sites: Side) -> Side | None:
             f"{id_hint(sites, name) or column_hint(name, sites.merged.columns)}"
         )
     reader = inputs.reader(inputs.file(name, "existing"), name)
-    if any(np.isin(reader.preview().columns[:1], key.text).any() for key in side_keys(sites)):
-        table = reader.whole().with_header_as_row()  # a bare list of ids
-    else:
-        table = whole_table(reader)
+    table = _bare_list(reader, sites) or whole_table(reader)
     key = sources.site_id if sources.site_id and table.find(sources.site_id) else None
     side = Side.of("site", table, sources.where, key)
     side.required = False
     side.check_ids()
     return side
+
+
+def _bare_list(reader: Reader, sites: Side) -> Table | None:
+    """Return the file if its first line holds ids and not a header."""
+    preview = reader.preview()
+    headers = np.array(preview.columns, dtype=object)
+    known = np.zeros(len(headers), dtype=bool)
+    for key in side_keys(sites):
+        known |= Match(headers, key.text).nearly >= 0
+    if len(headers) > 1 and not len(preview) and np.count_nonzero(known) > 1:
+        raise InputError(f"{preview.name} has several ids on one line. Put each on its own line.")
+    if known[0]:
+        return reader.whole().with_header_as_row()
+    usual = header_rank(headers[0]) is not None or sites.find(headers[0]) is not None
+    if len(headers) == 1 and not usual:
+        sites.log.warn(
+            f"{preview.name}: {quoted(headers[0])} is no site's id, so it was read as the header."
+        )
+    return None
 
 
 def among_sites(
