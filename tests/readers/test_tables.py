@@ -171,3 +171,17 @@ def test_names_over_pairs_of_number_and_percent_are_the_header(write):
 
     assert table.text("Area").tolist() == ["a", "b"]
     assert table.numbers("Old").tolist() == [8, 10]
+
+
+def test_a_cell_may_hold_a_whole_outline(write):
+    outline = "POLYGON ((" + "-3.1 50.2, " * 20_000 + "))"
+
+    table = read_table(write("t.csv", f'id,the_geom,n\na,"{outline}",5\nb,,7\n'))
+
+    assert table.numbers("n").tolist() == [5, 7]
+
+
+def test_an_unknown_binary_format_is_not_blamed_on_the_encoding(refusal):
+    pd.DataFrame({"id": ["a"], "n": [1.5]}).to_feather("a.feather")
+
+    assert "is not a table" in refusal("a.feather")

@@ -26,6 +26,7 @@ from faircenters.readers.numbers import NO_VALUE, looks_numeric
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # rarest in text first
 _NO_SEPARATOR = "\x1f"
 _MOST_THREADS = 8
+_LONGEST_CELL = 1 << 26  # exports of map layers have a whole outline in one
 
 
 class Delimited(Grid):
@@ -36,9 +37,8 @@ class Delimited(Grid):
         self._file = file
         head = next(self._texts()).decode()
         if re.search(r"[\x01-\x08\x0e-\x19]|\x00{200}", head) or re.match(r"\s*<[!?h]|%PDF", head):
-            raise InputError(
-                f"{file.name} is not a table. Save it as CSV, Excel, Parquet or GeoPackage."
-            )
+            raise file.not_a_table()
+        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
         declared = re.match(r'"?sep=(.)"?\s', head)
         self.separator = declared[1] if declared else self._likeliest_separator(head)
         if self.separator not in ("," + _NO_SEPARATOR):

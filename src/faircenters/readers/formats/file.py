@@ -137,6 +137,11 @@ class File:
         cause = str(error).strip().partition("\n")[0].rstrip(".")
         return InputError(f"{self.name} cannot be read: {cause}. Export or download it again.")
 
+    def not_a_table(self) -> InputError:
+        return InputError(
+            f"{self.name} is not a table. Save it as CSV, Excel, Parquet or GeoPackage."
+        )
+
     def checksums(self) -> dict[str, str]:
         """Return the SHA-256 of the file, and of those that come with a shapefile."""
         ends = (".dbf", ".shx", ".prj", ".cpg") if self.path.suffix.lower() == ".shp" else ()

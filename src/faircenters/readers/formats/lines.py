@@ -94,6 +94,8 @@ def _as_utf8(block: bytes, file: File, encoding: str | None, log: Log) -> bytes:
 
 
 def _from_legacy(block: bytes, file: File, encoding: str | None, log: Log) -> str:
+    if b"\x00" in block.rstrip(b"\x00"):
+        raise file.not_a_table()
     remedy = "Pass --encoding with its name, such as cp1250, cp1251, shift_jis or gb18030."
     try:
         text = block.decode(encoding or "cp1252")
