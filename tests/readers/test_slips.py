@@ -179,3 +179,22 @@ def test_a_unit_that_is_not_the_routers_is_doubted(study, write, unit, warned):
     found = study(matrix="m.json", by_order=True, unit=unit)
 
     assert ("m.json is in m; --unit converts nothing." in found.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Name", "Location 1 - Location 1"), ("OriginName,DestinationName", ",")]
+)
+def test_arcgis_lines_without_names_are_shown_the_way_on(refusal, write, header, cells):
+    write("m.csv", f"{header},OriginID,DestinationID,DestinationRank,Total_Time\n{cells},1,1,1,5\n")
+
+    assert "--matrix-ids OriginID,DestinationID" in refusal(matrix="m.csv")
+
+
+def test_matrices_put_end_to_end_are_recognized(refusal, write):
+    write("m.csv", "from,to,time\n01,Hall,5\n02,Hall,7\nfrom,to,time\nNA,Hall,9\n")
+
+    assert "The header comes again" in refusal(matrix="m.csv")
+
+
+def test_a_comparison_is_not_taken_for_a_misspelled_column(refusal):
+    assert "--where cannot compare" in refusal(where="people>=100")

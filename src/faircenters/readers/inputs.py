@@ -53,6 +53,11 @@ class Inputs:
         for text in self.sources.where:
             if not any(table.conditions([text]) for table in self._previews):
                 name = text.partition("=")[0]
+                if name.strip().endswith(("<", ">")):
+                    raise InputError(
+                        f"--where cannot compare, as in {quoted(text)}. Name the values that you "
+                        "want, as in decile=1,2,3."
+                    )
                 known = dict.fromkeys(h for table in self._previews for h in table.columns)
                 raise InputError(
                     f"--where: no file has a column {quoted(name)}. {column_hint(name, known)}"

@@ -78,7 +78,10 @@ def distances(column: Column, values: Floats, no_route: Sequence[float]) -> Floa
         remedy = "Write a number, or leave the cell blank if there is no route."
         if blank.any():
             column.refuse_failed_formulas(remedy)
-        column.refuse(blank & ~column.says_nothing(blank), "is not a distance", remedy)
+        if (bad := blank & ~column.says_nothing(blank)).any():
+            if column.text[bad.argmax()] == column.header:
+                remedy = "The header comes again, as when files are put end to end. Delete the row."
+            raise column.error(bad, "is not a distance", remedy)
     for code in no_route:
         blank |= values == code
     values = np.where(blank, np.inf, values)

@@ -45,7 +45,7 @@ def long_form(preview: Table, sides: Sequence[Side], sources: Sources) -> LongFo
         if len(set(keys)) != 2:
             raise InputError("--matrix-ids takes two columns: the clients' ids, then the sites'.")
     else:
-        keys = _arcgis_keys(preview) or _keys(preview, sides, sources.matrix_value)
+        keys = _arcgis_keys(preview, sides) or _keys(preview, sides, sources.matrix_value)
     if not keys:
         return None
     value = preview.column(sources.matrix_value) if sources.matrix_value else _value(preview, keys)
@@ -56,17 +56,25 @@ def long_form(preview: Table, sides: Sequence[Side], sources: Sources) -> LongFo
     return LongForm(tuple(keys), value, bool(sources.matrix_ids))
 
 
-def _arcgis_keys(preview: Table) -> list[str]:
+def _arcgis_keys(preview: Table, sides: Sequence[Side]) -> list[str]:
     if not (preview.named("originid|originoid") and preview.named("destinationrank|total .*")):
         return []
     for names in (("OriginName", "DestinationName"), ("Name",)):
-        if all(preview.find(name) is not None for name in names):
+        if all(_has_names(preview.find(name), sides) for name in names):
             return list(map(preview.column, names))
     raise InputError(
         f"{preview.name} knows places only by the row numbers of ArcGIS's solver, which may match "
         "your ids by accident. Export it with OriginName and DestinationName, or, if those "
         "numbers are your ids, pass --matrix-ids OriginID,DestinationID."
     )
+
+
+def _has_names(column: Column | None, sides: Sequence[Side]) -> bool:
+    """Unless it is given a name field, ArcGIS writes no name, or "Location 1"."""
+    if column is None or not any(column.text):
+        return False
+    default = re.match(r"Location \d+\b", column.text[0])
+    return default is None or _fit([default[0]], sides) > 0
 
 
 def _keys(preview: Table, sides: Sequence[Side], value: str | None) -> list[str]:
