@@ -159,7 +159,8 @@ def test_features_keep_ids_that_are_integers(study, write):
 
     found = study(areas, matrix=write("m.csv", "id,Hall\n4001,5\n4013,7\n"))
 
-    assert (found.client_ids, found.matrix.tolist()) == (("4013", "4001"), [[7], [5]])
+    assert found.matrix.tolist() == [[7], [5]]
+    assert study(areas, id="fid").client_ids == ("4013", "4001")
 
 
 def test_grid_columns_are_read_by_their_names_and_placeholders_doubted(study, write):
