@@ -297,3 +297,13 @@ def test_the_advice_on_slack_names_no_group_if_none_would_gain():
     advice = remarks(compare(study, Question(k=1)))[-1]
 
     assert advice.endswith("from 27.4 to 20.0. Try --slack 2%.")
+
+
+@pytest.mark.parametrize(("method", "proven"), [("exact", True), ("search", False)])
+def test_fairness_is_said_to_cost_nothing_only_where_that_is_proven(method, proven):
+    study = table_study([[1, 5], [2, 6]], {"a": [5, 0], "b": [0, 5]})
+
+    effect = summary(compare(study, Question(k=1), method=method)).effect
+
+    assert ("Fairness costs nothing" in effect) == proven
+    assert ("no fairer one was found" in effect) != proven

@@ -62,3 +62,11 @@ def test_points_are_not_spent_on_near_twins():
     result = tradeoff(study, Question(k=1), points=5, method="exact")
 
     assert sum(each.plan.objective < 30 for each in result.plans) == 1
+
+
+def test_without_a_proof_there_may_still_be_something_to_trade():
+    study = table_study([[1, 5], [2, 6]], {"a": [5, 0], "b": [0, 5]})
+
+    result = tradeoff(study, Question(k=1), method="search")
+
+    assert summary(result).action.startswith("No plan was found that is fairer")

@@ -40,6 +40,11 @@ def average_proof_sentence(comparison: Comparison) -> str | None:
     return f"The best-average plan is {_standing(solution)} for {cost}."
 
 
+def is_settled(solution: Solution | None) -> bool:
+    """Whether the plan is proven to be within the gap that was asked for."""
+    return solution is not None and solution.status in ("optimal", "within-gap")
+
+
 def _is_bounded(solution: Solution) -> bool:
     """Work that was cut short early leaves a bound of 0, which says nothing."""
     return solution.gap is not None and solution.gap < 1

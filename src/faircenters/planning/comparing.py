@@ -9,6 +9,7 @@ from faircenters.model.problem import Problem
 from faircenters.model.solution import Solution
 from faircenters.planning.advice import SMALL_SLACK, buys_much
 from faircenters.planning.alternatives import next_best
+from faircenters.planning.assurance import is_settled
 from faircenters.planning.inquiry import Inquiry
 from faircenters.planning.posing import base_problem, capped, refuse_opening_costs, within_slack
 from faircenters.planning.question import Question, flag
@@ -103,7 +104,7 @@ def _with_slack(
     chosen, others = next_best(inquiry, relaxed, chosen, count)
     average = inquiry.improved_average(average, [chosen.centers, fairest.centers, *others])
     fair = with_centers(problem, fairest, chosen.centers)
-    if fairest.status == "optimal" or chosen.status not in ("optimal", "within-gap"):
+    if fairest.status == "optimal" or not is_settled(chosen):
         fair = replace(fair, status=chosen.status)  # the weaker of the two solves'
     return replace(
         _with_alternatives(inquiry, problem, fair, average, others),

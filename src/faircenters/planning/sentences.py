@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faircenters.model.arrays import Ints
-from faircenters.planning.assurance import proof_sentence
+from faircenters.planning.assurance import is_settled, proof_sentence
 from faircenters.planning.effects import effect_sentence
 from faircenters.planning.figures import cost_text, count_text, limit_text, percent_text
 from faircenters.planning.results import Comparison, Result, Sweep, Tradeoff, comparison_of
@@ -92,6 +92,8 @@ def _sweep_finding(sweep: Sweep) -> str:
 
 def _tradeoff_finding(tradeoff: Tradeoff) -> str:
     if len(tradeoff.plans) == 1:
+        if not is_settled(tradeoff.comparison.outcomes[0].solution):
+            return "No plan was found that is fairer than the one with the best average."
         return "There is nothing to trade: the fairest plan also has the best average."
     average, fairest = tradeoff.plans[0].plan, tradeoff.plans[-1].plan
     saving = percent_text(1 - fairest.objective / average.objective)
