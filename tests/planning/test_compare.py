@@ -307,3 +307,11 @@ def test_fairness_is_said_to_cost_nothing_only_where_that_is_proven(method, prov
 
     assert ("Fairness costs nothing" in effect) == proven
     assert ("no fairer one was found" in effect) != proven
+
+
+def test_a_group_that_takes_over_as_the_worst_off_is_named():
+    study = table_study([[30, 5], [10, 20]], {"a": [1, 0], "b": [0, 9]})
+
+    effect = summary(compare(study, Question(k=1))).effect
+
+    assert "a, goes from 30.0 to 5.00, leaving b worst off at 20.0;" in effect

@@ -93,6 +93,8 @@ def _group_clauses(subject: Outcome, other: Outcome, unit: str | None) -> list[s
     clauses = ["no group gains", "no group pays"]
     if _rise(worst) < 0:
         clauses[0] = f"{_worst_phrase(other)} goes {_move(worst, unit)}"
+        if (now := cost_text(subject.worst.cost, unit)) != cost_text(worst[1].cost, unit):
+            clauses[0] += f", leaving {group_phrase(subject.worst)} worst off at {now}"
     elif _rise(pairs[0]) < 0:
         clauses[0] = f"{group_phrase(pairs[0][0])} gains most, going {_move(pairs[0], unit)}"
     if _rise(pairs[-1]) > 0:
