@@ -315,3 +315,14 @@ def test_a_group_that_takes_over_as_the_worst_off_is_named():
     effect = summary(compare(study, Question(k=1))).effect
 
     assert "a, goes from 30.0 to 5.00, leaving b worst off at 20.0;" in effect
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_alternatives_to_a_move_have_as_many_centers_as_today(seed):
+    matrix = np.column_stack([[1, 1], 5 + np.random.default_rng(seed).random((2, 4))])
+    study = table_study(matrix, {"a": [1, 0], "b": [0, 1]}, existing=np.array(TODAY))
+
+    result = compare(study, Question(move=1), alternatives=9, method="exact")
+
+    plans = [tuple(each.plan.centers) for each in (result.fair, *result.alternatives)]
+    assert sorted(plans) == [(0, 1, 2), (0, 1, 3), (0, 1, 4), (0, 2, 3), (0, 2, 4)]

@@ -63,8 +63,6 @@ def _solved_parts(
 def _parts(problem: Problem, solution: Solution) -> Iterator[Problem]:
     """Split on the centers that serve the least of the groups, which are the easiest to lose."""
     fewest = len(solution.centers) if problem.opening_costs is None else 1
-    if problem.allowed.sum() <= fewest:
-        return
     reached = solution.assignment >= 0
     load = np.bincount(
         solution.assignment[reached], problem.weights.sum(axis=1)[reached], problem.n_sites
@@ -74,4 +72,13 @@ def _parts(problem: Problem, solution: Solution) -> Iterator[Problem]:
     for position, center in enumerate(free.tolist()):
         limits = replace(problem.limits, banned=(*problem.limits.banned, center))
         keep = frozen(np.union1d(problem.keep, free[:position]))
-        yield replace(problem, keep=keep, limits=limits)
+        if _most_centers(part := replace(problem, keep=keep, limits=limits)) >= fewest:
+            yield part
+
+
+def _most_centers(problem: Problem) -> int:
+    """Count the sites that may be open at once. Given too few, `solve` would open fewer than k."""
+    allowed, limits = int(problem.allowed.sum()), problem.limits
+    if limits.max_new is None:
+        return allowed
+    return min(allowed, int(problem.allowed[list(limits.existing)].sum()) + limits.max_new)
