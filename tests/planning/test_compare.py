@@ -326,3 +326,12 @@ def test_alternatives_to_a_move_have_as_many_centers_as_today(seed):
 
     plans = [tuple(each.plan.centers) for each in (result.fair, *result.alternatives)]
     assert sorted(plans) == [(0, 1, 2), (0, 1, 3), (0, 1, 4), (0, 2, 3), (0, 2, 4)]
+
+
+def test_a_refusal_is_about_the_plans_that_the_question_allows():
+    study = table_study([[9, 1, 9], [9, 9, 1]], {"a": [1, 1]}, existing=np.array([0]))
+
+    with pytest.raises(InfeasibleError, match="2 centers that keeps the 1 required site can keep"):
+        compare(study, Question(add=1, max_trip=5))
+
+    assert compare(study, Question(k=2, max_trip=5)).fair.centers == ("s1", "s2")

@@ -128,3 +128,25 @@ def test_a_sweep_of_closures_shows_in_full_the_plan_that_closes_most():
     result = sweep(town(0), range(3), vary="close")
 
     assert len(result.comparison.fair.centers) == len(TODAY) - 2
+
+
+@pytest.mark.parametrize(
+    ("counts", "claim"),
+    [
+        ([1], "with up to 2 centers brings every group's mean trip to 2 or less"),
+        ([1, 2], "no fewer can"),
+    ],
+)
+def test_what_additions_cannot_reach_is_not_claimed_of_every_plan(counts, claim):
+    study = table_study([[9, 1, 9], [9, 9, 1]], {"a": [1, 1]}, existing=np.array([0]))
+
+    result = sweep(study, counts, vary="add", target=2)
+
+    assert f"{claim} while keeping today's centers." in summary(result).action
+    assert sweep(study, [2], target=2).fewest == 2
+
+
+def test_closures_that_were_not_tried_are_not_ruled_out():
+    result = sweep(town(0), [0], vary="close", target=1000)
+
+    assert (result.fewest, result.fewest_proven) == (len(TODAY), False)

@@ -1,16 +1,9 @@
 """Say what is proven about a plan, and no more."""
 
 from faircenters.model.solution import Solution
-from faircenters.planning.figures import (
-    bound_text,
-    cost_text,
-    count_text,
-    gap_text,
-    limit_text,
-    percent_text,
-)
+from faircenters.planning.figures import bound_text, cost_text, gap_text, limit_text, percent_text
 from faircenters.planning.results import Comparison
-from faircenters.planning.terms import cost_phrase, listing, objective_phrase
+from faircenters.planning.terms import cost_phrase, objective_phrase, plans_phrase
 
 PROVEN = 1e-9  # a gap this small is rounding error
 
@@ -70,25 +63,15 @@ def _standing(solution: Solution) -> str:
 
 def _rivals(comparison: Comparison) -> str:
     """Describe the plans that the bound is about."""
-    problem, question, unit = comparison.problem, comparison.question, comparison.study.unit
-    rivals = "plan"
-    if problem.k is not None:
-        at_most = "" if problem.opening_costs is None else "at most "
-        rivals += f" with {at_most}{count_text(problem.k, 'center')}"
+    question, unit = comparison.question, comparison.study.unit
     conditions = []
-    if len(problem.keep):
-        conditions.append(f"keeps the {count_text(len(problem.keep), 'required site')}")
-    if problem.limits.banned:
-        conditions.append("uses only today's sites")
-    if problem.limits.max_new is not None:
-        conditions.append(f"opens at most {count_text(problem.limits.max_new, 'new site')}")
     if question.max_trip is not None:
         conditions.append(f"has no trip over {limit_text(question.max_trip, unit)}")
     if question.no_worse:
         conditions.append("leaves no group worse off than today")
     if question.max_price is not None:
         conditions.append(f"is within {percent_text(question.max_price)} of the best average found")
-    return f"{rivals} that {listing(conditions)}" if conditions else rivals
+    return plans_phrase(comparison.problem, conditions)
 
 
 def _guarantee(solution: Solution) -> str | None:

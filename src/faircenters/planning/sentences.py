@@ -83,11 +83,31 @@ def _sweep_finding(sweep: Sweep) -> str:
         return f"{objective} is {start}{last} with {up_to}{count_text(most, 'center')}."
     goal = f"every group's {cost_phrase(comparison.problem.p)}"
     goal += f" to {limit_text(sweep.target, unit)} or less"
+    scope = _scope(comparison)
     if sweep.fewest is None:
         found = "" if sweep.fewest_proven else " that was found"
-        return f"No plan{found} with up to {count_text(most, 'center')} brings {goal}."
-    proof = "no fewer can" if sweep.fewest_proven else "fewer are not ruled out"
+        return f"No plan{found} with up to {count_text(most, 'center')} brings {goal}{scope}."
+    proof = f"no fewer can{scope}" if sweep.fewest_proven else "fewer are not ruled out"
     return f"A plan with {count_text(sweep.fewest, 'center')} brings {goal}; {proof}."
+
+
+def _scope(comparison: Comparison) -> str:
+    """Return the conditions that hold for every size of a sweep, and so limit what it proves."""
+    question, study = comparison.question, comparison.study
+    conditions = []
+    if question.changes:
+        ways: dict[tuple[str, ...], str] = {
+            ("--add",): "keeping today's centers",
+            ("--close",): "using only today's sites",
+        }
+        conditions.append(ways.get(question.changes, "changing today's network as asked"))
+    if len(study.kept):
+        conditions.append(f"keeping the {count_text(len(study.kept), 'required site')}")
+    if question.max_trip is not None:
+        conditions.append(f"allowing no trip over {limit_text(question.max_trip, study.unit)}")
+    if question.no_worse:
+        conditions.append("leaving no group worse off than today")
+    return f" while {listing(conditions)}" if conditions else ""
 
 
 def _tradeoff_finding(tradeoff: Tradeoff) -> str:

@@ -11,7 +11,7 @@ from faircenters.model.problem import Problem
 from faircenters.planning.figures import ceiling_text, count_text, limit_text, size_text
 from faircenters.planning.question import Question
 from faircenters.planning.runner import Runner
-from faircenters.planning.terms import client_label, group_name
+from faircenters.planning.terms import client_label, group_name, plans_phrase
 from faircenters.readers.study import Study
 
 
@@ -43,12 +43,11 @@ def _cause(study: Study, question: Question, problem: Problem, error: Infeasible
     people += f" ({by_group})" if len(counts) > 1 and by_group else ""
     who = f"{count_text(len(clients), 'client')} with {people}"
     who += f": {some(client_label(study, client) for client in clients)}"
-    plan = "plan" if problem.k is None else f"plan with {count_text(problem.k, 'center')}"
     if question.max_trip is None:
-        goal = "gives everyone a route"
+        goal = "give everyone a route"
     else:
-        goal = f"keeps every trip within --max-trip {limit_text(question.max_trip, study.unit)}"
-    return f"No {plan} {goal}. One that comes close strands {who}."
+        goal = f"keep every trip within --max-trip {limit_text(question.max_trip, study.unit)}"
+    return f"No {plans_phrase(problem)} can {goal}. One that comes close strands {who}."
 
 
 def _remedy(question: Question, problem: Problem, error: InfeasibleError, seconds: float) -> str:

@@ -204,7 +204,9 @@ class _Ladder:
 
     def _ruled_out(self, k: int, target: float) -> bool:
         """Whether it is proven that no plan with k centers, and so none with fewer, will do."""
-        if k < max(1, len(self.problems[min(self.problems)].keep)):
+        least = self.inquiries[min(self.inquiries)]
+        kept = least.unguarded.keep if least.question.close is None else least.study.kept
+        if k < max(1, len(kept)):
             return True
         if k not in self.solutions:
             return isinstance(self.failures.get(k), InfeasibleError)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from faircenters.model.problem import Problem
+from faircenters.planning.figures import count_text
 from faircenters.planning.outcome import Access, Outcome
 from faircenters.planning.results import Comparison
 from faircenters.readers.study import Study
@@ -36,6 +37,23 @@ def plan_phrase(comparison: Comparison, outcome: Outcome) -> str:
     if outcome is comparison.best_average:
         return "the best-average plan"
     return "this plan" if outcome is comparison.fair else outcome.name
+
+
+def plans_phrase(problem: Problem, conditions: Iterable[str] = ()) -> str:
+    """Describe the plans that a claim is about: their size, their sites and these conditions."""
+    plan = "plan"
+    if problem.k is not None:
+        at_most = "" if problem.opening_costs is None else "at most "
+        plan += f" with {at_most}{count_text(problem.k, 'center')}"
+    sites = []
+    if len(problem.keep):
+        sites.append(f"keeps the {count_text(len(problem.keep), 'required site')}")
+    if problem.limits.banned:
+        sites.append("uses only today's sites")
+    if problem.limits.max_new is not None:
+        sites.append(f"opens at most {count_text(problem.limits.max_new, 'new site')}")
+    every = listing([*sites, *conditions])
+    return f"{plan} that {every}" if every else plan
 
 
 def group_phrase(group: Access) -> str:
