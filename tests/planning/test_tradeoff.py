@@ -70,3 +70,16 @@ def test_without_a_proof_there_may_still_be_something_to_trade():
     result = tradeoff(study, Question(k=1), method="search")
 
     assert summary(result).action.startswith("No plan was found that is fairer")
+
+
+def test_the_best_average_that_no_worse_allows_is_not_called_the_best_average():
+    groups = {"a": [1, 0], "b": [0, 9]}
+    study = table_study([[10, 30, 9], [10, 1, 9]], groups, existing=np.array([0]))
+
+    result = tradeoff(study, Question(k=1, no_worse=True))
+
+    assert result.comparison.best_average.centers == ("s1",)
+    assert [(each.name, each.centers) for each in result.plans] == [
+        ("Best allowed average", ("s2",))
+    ]
+    assert "also has the best allowed average." in summary(result).action

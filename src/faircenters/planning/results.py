@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FAIR, FAIREST, BEST_AVERAGE, TODAY = "Fair", "Fairest", "Best average", "Today"
+BEST_ALLOWED = "Best allowed average"  # where a safeguard rules out the best-average plan
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -126,7 +127,8 @@ class Tradeoff:
     Attributes
     ----------
     plans : tuple of Outcome
-        From the best average to the fairest: the overall cost rises and the objective falls.
+        From the best average that the safeguards allow to the fairest: the overall cost rises
+        and the objective falls.
         The `solution` of each but the first bounds the objective of all plans whose overall
         cost is no higher.
     comparison : Comparison

@@ -111,15 +111,16 @@ def _scope(comparison: Comparison) -> str:
 
 
 def _tradeoff_finding(tradeoff: Tradeoff) -> str:
+    start = tradeoff.plans[0].name.lower()
     if len(tradeoff.plans) == 1:
         if not is_settled(tradeoff.comparison.outcomes[0].solution):
-            return "No plan was found that is fairer than the one with the best average."
-        return "There is nothing to trade: the fairest plan also has the best average."
+            return f"No plan was found that is fairer than the one with the {start}."
+        return f"There is nothing to trade: the fairest plan also has the {start}."
     average, fairest = tradeoff.plans[0].plan, tradeoff.plans[-1].plan
     saving = percent_text(1 - fairest.objective / average.objective)
     price = cost_text(fairest.overall - average.overall, tradeoff.comparison.study.unit)
     return (
-        f"{len(tradeoff.plans)} plans lead from the best average to the fairest, which lowers "
+        f"{len(tradeoff.plans)} plans lead from the {start} to the fairest, which lowers "
         f"{objective_phrase(tradeoff.comparison)} by {saving} and adds {price} to everyone's "
         f"{cost_phrase(tradeoff.comparison.problem.p)}."
     )

@@ -21,7 +21,7 @@ from faircenters.planning.posing import (
     with_overall_cap,
 )
 from faircenters.planning.question import Question
-from faircenters.planning.results import BEST_AVERAGE, FAIREST, Tradeoff
+from faircenters.planning.results import BEST_ALLOWED, BEST_AVERAGE, FAIREST, Tradeoff
 from faircenters.planning.runner import Effort, Runner, best_of, with_centers
 from faircenters.readers.study import Study
 
@@ -73,7 +73,8 @@ def tradeoff(
     if not problem.limits.caps:
         average = plans[0]
     between = (f"Step {step}" for step in range(1, len(plans) - 1))
-    names = [BEST_AVERAGE, *between, FAIREST][: len(plans)]
+    first = BEST_AVERAGE if plans[0].overall <= average.overall else BEST_ALLOWED
+    names = [first, *between, FAIREST][: len(plans)]
     outcomes = tuple(map(inquiry.scorer(average).solved, names, plans))
     comparison = inquiry.comparison(problem, fair, average)
     return runner.finish(Tradeoff(plans=outcomes, comparison=comparison))
