@@ -198,3 +198,12 @@ def test_a_solver_that_fails_gives_its_message_and_status_1(command, villages, m
 
     assert run.status == 1
     assert run.err.endswith("Error: HiGHS failed.\n")
+
+
+def test_a_series_says_whose_gap_and_whose_share_it_shows(command, villages):
+    text = command(f"tradeoff {villages} -k 1 --method exact --within 10").out
+
+    assert "0%" in row(text, "Fairest")
+    assert "0%" not in row(text, "Best average")
+    above, header = text.splitlines()[1:3]
+    assert (above.strip(), header.split()[-2:]) == ("everyone", ["within", "10"])

@@ -82,7 +82,7 @@ def show_series(comparison: Comparison, header: str, plans: Mapping[str, Outcome
     ]
     headers = [header, lead, "Gap", *(_label(subject, row) for row in chosen)]
     if (within := comparison.question.within) is not None:
-        headers.append(f"Within {limit_text(within, None)}")
+        headers.append(f"{subject.everyone.name}\nwithin {limit_text(within, None)}")
     _title(comparison, f"{cost_phrase(problem.p)} by group")
     show_table(headers, rows)
     _footnotes(subject, chosen)
@@ -163,5 +163,8 @@ def _within(group: Access) -> str:
 
 
 def _gap(outcome: Outcome) -> str:
-    gap = outcome.solution.gap if outcome.solution else None
-    return "" if gap is None else gap_text(gap)
+    """Write the objective's gap. A best-average plan has none: its gap is the overall cost's."""
+    solution = outcome.solution
+    if solution is None or not math.isclose(solution.objective, outcome.plan.objective):
+        return ""
+    return "" if solution.gap is None else gap_text(solution.gap)
