@@ -230,3 +230,13 @@ def test_with_a_matrix_the_map_shows_what_has_coordinates(write, visit, located)
     assert page.locator("#dots td.number").all_text_contents() == ["3.22", "no route", "–"]
     assert page.locator(".panels b").count() == 2
     assert "lost" in page.inner_text("#excluded")
+
+
+def test_an_alternative_names_the_site_it_does_without_and_the_one_it_opens(write, visit):
+    rows = [["id", "name", "x", "y"], *([f"a{at}", f"Town {at}", at, 0] for at in range(4))]
+    written = write("solve towns.csv --coords x,y -k 1 --alternatives 1", towns=rows)
+    [fair], [other] = written.plan["centers"], written.plan["alternatives"][0]["centers"]
+
+    cells = visit(written, java_script_enabled=False).locator("#alternatives tbody td")
+
+    assert cells.all_text_contents()[-2:] == [f"Town {id_[1]} ({id_})" for id_ in (fair, other)]

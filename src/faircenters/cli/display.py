@@ -10,7 +10,7 @@ from faircenters.planning.advice import remarks
 from faircenters.planning.figures import cost_text, count_text, size_text
 from faircenters.planning.results import Result, comparison_of
 from faircenters.planning.sentences import finding
-from faircenters.planning.terms import listing, site_label
+from faircenters.planning.terms import listing, site_label, sites_only_in
 
 _MOST_CENTER_ROWS = 30
 
@@ -71,10 +71,6 @@ def _show_alternatives(comparison: Comparison, fair: Outcome) -> None:
     if not comparison.alternatives:
         return
 
-    def only(one: Outcome, other: Outcome) -> str:
-        sites = np.setdiff1d(one.plan.centers, other.plan.centers)
-        return listing((site_label(comparison.study, site) for site in sites), most=3)
-
     def beside(value: float, reference: float) -> str:
         change = value / reference - 1 if reference else 0
         return f"{cost_text(value, like=reference)} ({change:+.2%})"
@@ -82,8 +78,8 @@ def _show_alternatives(comparison: Comparison, fair: Outcome) -> None:
     rows = [
         [
             str(number),
-            only(other, fair),
-            only(fair, other),
+            sites_only_in(comparison.study, other, fair, most=3),
+            sites_only_in(comparison.study, fair, other, most=3),
             beside(other.plan.objective, fair.plan.objective),
             beside(other.plan.overall, fair.plan.overall),
         ]

@@ -95,7 +95,7 @@ def _alternatives(comparison: Comparison) -> str | None:
         if center in shared and site not in required
     ]
     plans = f"this plan and its {count_text(len(comparison.alternatives), 'alternative')}"
-    plans += f", beside the {count_text(len(required), 'required site')}" if len(required) else ""
+    plans += f", besides the {count_text(len(required), 'required site')}" if len(required) else ""
     if not labels:
         return f"No site is common to {plans}."
     return f"Common to {plans}: {listing(labels, most=10)}."

@@ -30,6 +30,12 @@ def listing(items: Iterable[str], most: int = 5) -> str:
     return last.join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
 
 
+def sites_only_in(study: Study, one: Outcome, other: Outcome, most: int) -> str:
+    """List the centers of one plan that another lacks."""
+    sites = np.setdiff1d(one.plan.centers, other.plan.centers)
+    return listing((site_label(study, site) for site in sites), most)
+
+
 def plan_phrase(comparison: Comparison, outcome: Outcome) -> str:
     """Return what a sentence calls a plan."""
     if outcome is comparison.today:

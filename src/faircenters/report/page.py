@@ -143,5 +143,9 @@ def _template() -> jinja2.Template:
         "capitalized": terms.capitalized,
     }
     environment.filters |= filters
-    environment.globals |= {"site_label": terms.site_label, "client_label": terms.client_label}
+    environment.globals |= {
+        "site_label": terms.site_label,
+        "client_label": terms.client_label,
+        "sites_only_in": terms.sites_only_in,
+    }
     return environment.get_template("report.html")
