@@ -240,3 +240,12 @@ def test_an_alternative_names_the_site_it_does_without_and_the_one_it_opens(writ
     cells = visit(written, java_script_enabled=False).locator("#alternatives tbody td")
 
     assert cells.all_text_contents()[-2:] == [f"Town {id_[1]} ({id_})" for id_ in (fair, other)]
+
+
+def test_the_bound_of_an_optimal_plan_reads_as_its_objective(write, visit):
+    rows = [["id", "x", "y"], ["a", 0, 0], ["b", 25.38, 0]]
+    written = write("sweep two.csv --coords x,y -k 1 --method exact", two=rows)
+
+    [[_, objective, _, bound]] = table(visit(written, java_script_enabled=False), "#sweep tbody tr")
+
+    assert objective == bound == 12.7

@@ -33,6 +33,13 @@ def average_proof_sentence(comparison: Comparison) -> str | None:
     return f"The best-average plan is {_standing(solution)} for {cost}."
 
 
+def floor_text(solution: Solution, unit: str | None = None) -> str:
+    """Write the lower bound. An optimal plan's is its objective, so both are rounded alike."""
+    if solution.gap is not None and solution.gap <= PROVEN:
+        return cost_text(solution.objective, unit)
+    return bound_text(solution.lower_bound or 0, unit)
+
+
 def is_settled(solution: Solution | None) -> bool:
     """Whether the plan is proven to be within the gap that was asked for."""
     return solution is not None and solution.status in ("optimal", "within-gap")

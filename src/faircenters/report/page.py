@@ -15,6 +15,7 @@ import numpy as np
 import faircenters
 from faircenters.planning import figures, terms
 from faircenters.planning.advice import cautions, remarks
+from faircenters.planning.assurance import floor_text
 from faircenters.planning.payload import Json
 from faircenters.planning.results import Comparison, Result, Sweep, Tradeoff, comparison_of
 from faircenters.planning.sentences import summary
@@ -133,8 +134,7 @@ def _template() -> jinja2.Template:
     )
     filters: dict[str, Any] = {
         "cost": figures.cost_text,
-        "bound": figures.bound_text,
-        "gap": figures.gap_text,
+        "bound": floor_text,
         "percent": figures.percent_text,
         "size": figures.size_text,
         "counted": figures.count_text,
