@@ -4,10 +4,15 @@ import os
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 
 import pyogrio
 import pytest
 import shapely
+from planning.towns import town
+
+from faircenters.planning import sweep
+from faircenters.report.page import report_html
 
 LINE = [["id", "x", "y", "people"], ["a", 0, 0, 5], ["b", 1, 0, 1], ["c", 10, 0, 2]]
 SOLVE = "solve line.csv --coords x,y --population people -k 1"
@@ -158,3 +163,13 @@ def test_a_command_without_out_does_not_load_the_report(tmp_path):
     assert done.returncode == 0
     assert "faircenters.planning" in done.stderr
     assert not [name for name in ("faircenters.report", "jinja2", "plotly") if name in done.stderr]
+
+
+def test_sizes_that_ctrl_c_skipped_are_not_said_to_have_no_plan():
+    result = sweep(town(0), [1, 2])
+    result = replace(result, skipped=dict.fromkeys(range(3, 30), "The work was interrupted."))
+
+    page = report_html(result)
+
+    assert "Skipped k = 3, 4, 5, 6, 7 and 22 more. The work was interrupted." in page
+    assert "No plan with 3" not in page

@@ -9,7 +9,7 @@ from faircenters.planning import Comparison, Outcome, Sweep, Tradeoff, summary
 from faircenters.planning.advice import remarks
 from faircenters.planning.figures import cost_text, count_text, size_text
 from faircenters.planning.results import Result, comparison_of
-from faircenters.planning.sentences import finding
+from faircenters.planning.sentences import finding, sweep_notes
 from faircenters.planning.terms import listing, site_label, sites_only_in
 
 _MOST_CENTER_ROWS = 30
@@ -94,7 +94,5 @@ def _show_series(result: Sweep | Tradeoff) -> None:
         show_series(result.comparison, "Plan", {plan.name: plan for plan in result.plans})
         return
     show_series(result.comparison, "k", {str(k): step for k, step in result.steps.items()})
-    if skipped := result.skipped:
-        say(f"Skipped k = {listing(map(str, skipped))}. {skipped[max(skipped)]}")
-    if len(result.steps) > 1:
-        say("Each k is planned afresh: its centers need not include those of a smaller k.")
+    for text in sweep_notes(result):
+        say(text)

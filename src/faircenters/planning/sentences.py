@@ -51,6 +51,16 @@ def finding(result: Sweep | Tradeoff) -> str:
     return _sweep_finding(result) if isinstance(result, Sweep) else _tradeoff_finding(result)
 
 
+def sweep_notes(sweep: Sweep) -> list[str]:
+    """Return what a reader of a sweep's table should know."""
+    notes = []
+    if skipped := sweep.skipped:
+        notes.append(f"Skipped k = {listing(map(str, skipped))}. {skipped[max(skipped)]}")
+    if len(sweep.steps) > 1:
+        notes.append("Each k is planned afresh: its centers need not include those of a smaller k.")
+    return notes
+
+
 def _action(comparison: Comparison) -> str:
     subject, study = comparison.outcomes[0], comparison.study
     centers = subject.plan.centers

@@ -18,7 +18,7 @@ from faircenters.planning.advice import cautions, remarks
 from faircenters.planning.assurance import floor_text
 from faircenters.planning.payload import Json
 from faircenters.planning.results import Comparison, Result, Sweep, Tradeoff, comparison_of
-from faircenters.planning.sentences import summary
+from faircenters.planning.sentences import summary, sweep_notes
 from faircenters.readers.writing import PathLike, write_files
 from faircenters.report import curves, wording
 from faircenters.report.atlas import map_data
@@ -77,6 +77,7 @@ def report_html(result: Result, command: Sequence[str] = ()) -> str:
         comparison=comparison,
         study=comparison.study,
         sweep=sweep,
+        sweep_notes=sweep and sweep_notes(sweep),
         tradeoff=tradeoff,
         data=data,
         packed=_packed(data),
