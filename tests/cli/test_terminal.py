@@ -82,4 +82,5 @@ def test_ctrl_c_still_prints_the_best_plan(command):
     assert (run.returncode, answer["status"]) == (130, "interrupted")
     assert len(answer["centers"]) == 60
     assert 0 < answer["best_average"]["lower_bound"] <= answer["best_average"]["overall"]
+    assert "Interrupted" in err
     assert "Traceback" not in err

@@ -40,6 +40,7 @@ def answer(
             result = ask(study, progress=progress, **vars(effort))
     except CutShort as stop:
         deliver(stop.result, output, reading.files())
+        warn("Interrupted: this is what had been found until then.")
         raise typer.Exit(INTERRUPTED) from None
     deliver(result, output, reading.files())
     return result
