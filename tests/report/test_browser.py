@@ -249,3 +249,20 @@ def test_the_bound_of_an_optimal_plan_reads_as_its_objective(write, visit):
     [[_, objective, _, bound]] = table(visit(written, java_script_enabled=False), "#sweep tbody tr")
 
     assert objective == bound == 12.7
+
+
+def test_on_paper_the_map_shares_the_first_page_with_the_answer(region, visit):
+    letter = {"width": 710, "height": 950}  # less the margins, in pixels
+    page = visit(region, viewport=letter)
+
+    page.emulate_media(media="print")
+
+    box = page.locator("#map").bounding_box()
+    assert box["y"] + box["height"] <= letter["height"]
+
+
+def test_curves_in_a_row_are_level_however_their_captions_wrap(region, visit):
+    boxes = [chart.bounding_box() for chart in visit(region).locator(".panels .chart").all()]
+
+    assert len(boxes) == 3
+    assert len({box["y"] for box in boxes}) == 1
