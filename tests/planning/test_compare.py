@@ -306,7 +306,7 @@ def test_fairness_is_said_to_cost_nothing_only_where_that_is_proven(method, prov
     effect = summary(compare(study, Question(k=1), method=method)).effect
 
     assert ("Fairness costs nothing" in effect) == proven
-    assert ("no fairer one was found" in effect) != proven
+    assert ("No fairer plan was found" in effect) != proven
 
 
 def test_a_group_that_takes_over_as_the_worst_off_is_named():
@@ -335,3 +335,13 @@ def test_a_refusal_is_about_the_plans_that_the_question_allows():
         compare(study, Question(add=1, max_trip=5))
 
     assert compare(study, Question(k=2, max_trip=5)).fair.centers == ("s1", "s2")
+
+
+def test_a_best_average_that_was_cut_short_is_not_passed_off_as_the_best():
+    result = compare(table_study([[1, 5], [2, 6]], {"a": [5, 0], "b": [0, 5]}), Question(k=1))
+    unproven = replace(result.best_average.solution, status="time-limit", lower_bound=None)
+
+    result = replace(result, best_average=replace(result.best_average, solution=unproven))
+
+    assert "Fairness costs nothing" not in summary(result).effect
+    assert "a better average may exist" in remarks(result)[0]

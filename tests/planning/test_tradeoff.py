@@ -69,7 +69,7 @@ def test_without_a_proof_there_may_still_be_something_to_trade():
 
     result = tradeoff(study, Question(k=1), method="search")
 
-    assert summary(result).action.startswith("No plan was found that is fairer")
+    assert summary(result).action.startswith("No trade-off was found")
 
 
 def test_the_best_average_that_no_worse_allows_is_not_called_the_best_average():

@@ -26,8 +26,11 @@ def proof_sentence(comparison: Comparison) -> str:
 def average_proof_sentence(comparison: Comparison) -> str | None:
     """Return what is proven about the best-average plan, if anything."""
     solution = comparison.best_average.solution if comparison.best_average else None
-    if solution is None or not _is_bounded(solution) or solution is comparison.outcomes[0].solution:
+    if solution is None or solution is comparison.outcomes[0].solution:
         return None
+    if not _is_bounded(solution):
+        cut_short = "The work on the best-average plan was cut short; a better average may exist."
+        return cut_short if solution.status in _CUT_SHORT else None
     cost = f"everyone's {cost_phrase(comparison.problem.p)}"
     cost += "" if comparison.problem.opening_costs is None else " plus opening costs"
     return f"The best-average plan is {_standing(solution)} for {cost}."
@@ -43,6 +46,12 @@ def floor_text(solution: Solution, unit: str | None = None) -> str:
 def is_settled(solution: Solution | None) -> bool:
     """Whether the plan is proven to be within the gap that was asked for."""
     return solution is not None and solution.status in ("optimal", "within-gap")
+
+
+def both_settled(comparison: Comparison) -> bool:
+    """Whether the fair and the best-average plan are, and so the price of fairness is known."""
+    ends = comparison.fair, comparison.best_average
+    return all(outcome and is_settled(outcome.solution) for outcome in ends)
 
 
 def _is_bounded(solution: Solution) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 
-from faircenters.planning.assurance import is_settled
+from faircenters.planning.assurance import both_settled
 from faircenters.planning.figures import cost_text, percent_text, size_text
 from faircenters.planning.outcome import Access, Outcome
 from faircenters.planning.results import Comparison
@@ -60,8 +60,8 @@ def _also_best_average(comparison: Comparison) -> str:
         return ""
     if comparison.question.slack is not None or comparison.question.max_price is not None:
         return " With this safeguard, the plan is the one with the best average."
-    if not is_settled(comparison.outcomes[0].solution):
-        return " This is the best-average plan: no fairer one was found."
+    if not both_settled(comparison):
+        return " No fairer plan was found, and none with a better average."
     return " Fairness costs nothing here: this plan also has the best average."
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faircenters.model.arrays import Ints
-from faircenters.planning.assurance import is_settled, proof_sentence
+from faircenters.planning.assurance import both_settled, proof_sentence
 from faircenters.planning.effects import effect_sentence
 from faircenters.planning.figures import cost_text, count_text, limit_text, percent_text
 from faircenters.planning.results import Comparison, Result, Sweep, Tradeoff, comparison_of
@@ -123,8 +123,8 @@ def _scope(comparison: Comparison) -> str:
 def _tradeoff_finding(tradeoff: Tradeoff) -> str:
     start = tradeoff.plans[0].name.lower()
     if len(tradeoff.plans) == 1:
-        if not is_settled(tradeoff.comparison.outcomes[0].solution):
-            return f"No plan was found that is fairer than the one with the {start}."
+        if not both_settled(tradeoff.comparison):
+            return f"No trade-off was found: the fairest plan found also has the {start}."
         return f"There is nothing to trade: the fairest plan also has the {start}."
     average, fairest = tradeoff.plans[0].plan, tradeoff.plans[-1].plan
     saving = percent_text(1 - fairest.objective / average.objective)
