@@ -3,7 +3,7 @@ import pytest
 from planning.towns import TODAY, town
 
 from faircenters import InputError
-from faircenters.planning import evaluate
+from faircenters.planning import evaluate, summary
 from faircenters.planning.figures import bound_text, ceiling_text, gap_text
 
 
@@ -46,3 +46,7 @@ def test_rounding_never_claims_more_than_is_proven():
         assert 0.98 * value <= float(bound_text(value).replace(",", "")) <= value
         assert value <= float(ceiling_text(value)) <= 1.02 * value
     assert gap_text(0.00101) == "0.11%"
+
+
+def test_a_scored_plan_claims_no_proof():
+    assert summary(evaluate(town(0))).proof.endswith("no better ones were looked for.")

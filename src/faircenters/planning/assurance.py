@@ -18,7 +18,7 @@ def proof_sentence(comparison: Comparison) -> str:
     """Return the lower bound and the gap in plain words."""
     solution = comparison.outcomes[0].solution
     if solution is None:
-        return "The centers were scored as given; `faircenters solve` looks for better ones."
+        return "The centers were scored as given; no better ones were looked for."
     sentences = [_bound(comparison, solution), _guarantee(solution), _within_slack(comparison)]
     return " ".join(filter(None, [*sentences, _CUT_SHORT.get(solution.status)]))
 
