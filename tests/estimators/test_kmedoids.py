@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from estimators.clustering_truth import best_medoids, indicators, true_costs, unequal_groups
 from scipy.spatial.distance import cdist
+from sklearn.exceptions import ConvergenceWarning
 
 import faircenters as fc
 
@@ -26,6 +27,12 @@ def test_precomputed_distances_give_what_the_points_give():
     to_medoids = cdist(new, X[matrix.medoid_indices_])
     np.testing.assert_allclose(matrix.transform(cdist(new, X)), to_medoids)
     np.testing.assert_array_equal(matrix.predict(cdist(new, X)), to_medoids.argmin(axis=1))
+
+
+def test_a_precomputed_matrix_with_too_few_distinct_rows_warns():
+    X = np.repeat([[0.0], [1]], 3, axis=0)
+    with pytest.warns(ConvergenceWarning, match=r"distinct clusters \(2\)"):
+        fc.FairKMedoids(3, metric="precomputed").fit(cdist(X, X))
 
 
 def test_haversine_costs_are_kilometers_across_the_date_line():

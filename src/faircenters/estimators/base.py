@@ -92,7 +92,7 @@ class FairClusterer(
         self.labels_ = self._labels(X)
         self.group_costs_ = named(rows, costs_of(rows, self._targets(), self.metric, self.p))
         self.objective_ = norm(self.group_costs_.to_numpy(), self.q)
-        if (distinct := len(np.unique(self._targets(), axis=0))) < k:
+        if (distinct := len(np.unique(self.cluster_centers_, axis=0))) < k:
             warnings.warn(
                 f"Number of distinct clusters ({distinct}) found smaller than n_clusters ({k}). "
                 "X has too few distinct rows with a positive weight.",
