@@ -87,6 +87,8 @@ def test_bad_rows_in_a_partition_are_refused_with_the_cause(frame):
         model.fit(frame[FEATURES].where(frame["x"] < 5))
     with pytest.raises(ValueError, match="X has 40,000 rows but sensitive_features has 39,999"):
         model.fit(frame[FEATURES], sensitive_features=labels[1:])
+    with pytest.raises(ValueError, match="Several groups are named 'old'"):
+        model.fit(frame[FEATURES], group_weights=pd.DataFrame(X**2, columns=["old"] * 3))
     labels[20_000] = None
     with pytest.raises(ValueError, match="row 20000 has no label"):
         model.fit(frame[FEATURES], sensitive_features=labels)

@@ -97,6 +97,7 @@ def test_more_clusters_than_distinct_rows_warns(kind):
         ({"sensitive_features": GROUPS, "group_weights": X**2}, "not both"),
         ({"sensitive_features": GROUPS, "sample_weight": GROUPS != "b"}, "'b' has zero weight"),
         ({"group_weights": {"old": -np.ones(90)}}, "contains -1 in row 0"),
+        ({"sensitive_features": [1, "1"] * 45}, "Several groups are named '1'"),
         ({"group_weights": GROUPS}, "group_weights must be an array of numbers"),
     ],
 )

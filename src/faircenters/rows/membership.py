@@ -1,5 +1,6 @@
 """Turn `sensitive_features`, `group_weights` and `sample_weight` into a table of weights."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -104,7 +105,13 @@ def column_keys(group_weights: pd.DataFrame | None) -> list[Key]:
 
 
 def names_of(keys: list[Key]) -> tuple[str, ...]:
-    return tuple(", ".join(map(str, key)) for key in keys)
+    names = tuple(", ".join(map(str, key)) for key in keys)
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(
+            f"Several groups are named {repeated[0]!r}. Give each its own name, and do not mix "
+            "numbers and text in a column of labels."
+        )
+    return names
 
 
 def block_of(

@@ -57,9 +57,9 @@ class PartitionedRows(Rows):
             raise InputError("Found array with 0 sample(s) while a minimum of 1 is required.")
         for name in parts:
             check_length(name, int(edges[name][-1]), self.n_rows)
-        keys = [key for name in parts for part in surveys[name] for key in part.keys]
-        keys = in_order(keys) if "sensitive_features" in parts else list(dict.fromkeys(keys))
-        keys = keys or column_keys(None)
+        keys = surveys["group_weights"][0].keys if "group_weights" in parts else column_keys(None)
+        if "sensitive_features" in parts:
+            keys = in_order(key for part in surveys["sensitive_features"] for key in part.keys)
         self.group_names = names_of(keys)
         self._partitions = []
         for part, (start, stop) in zip(parts.pop("X"), pairwise(edges["X"].tolist()), strict=True):
