@@ -74,6 +74,19 @@ def test_arrays_need_not_be_chunked_alike(client):
     np.testing.assert_allclose(model.transform(array).compute(), model.transform(rows))
 
 
+def test_a_mapping_of_dask_columns_stays_on_the_workers(client, frame):
+    overlapping = {"east": frame["x"] > 0, "far": frame["y"].abs()}
+    before = bytes_gathered(client)
+    costs = fc.metrics.group_costs(frame[FEATURES], X[:2], group_weights=overlapping)
+    assert bytes_gathered(client) - before < len(X)
+    weights = np.column_stack([X[:, 0] > 0, abs(X[:, 1])])
+    np.testing.assert_allclose(costs[["east", "far"]], true_costs(X, X[:2], weights, 1))
+
+    overlapping["far"] = overlapping["far"].repartition(npartitions=1)
+    with pytest.raises(fc.InputError, match="not partitioned alike"):
+        fc.metrics.group_costs(frame[FEATURES], X[:2], group_weights=overlapping)
+
+
 def test_a_filter_may_leave_a_partition_empty(frame):
     kept, rows = frame[frame["x"] < -2], X[:, 0] < -2
     assert not rows[:5].any()

@@ -4,7 +4,7 @@ Nothing is kept on the workers between passes, so Dask can replace any that dies
 matched by position, as in scikit-learn, so they need not be partitioned alike.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -97,6 +97,12 @@ def _call(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def _parts(values: Any, name: str) -> list[Any]:
+    if isinstance(values, Mapping) and values and all(map(is_dask, values.values())):
+        columns = [_parts(column, name) for column in values.values()]
+        if len(set(map(len, columns))) > 1:
+            raise InputError(f"The columns of {name} are not partitioned alike. Repartition them.")
+        join = partial(_joined_columns, list(values), name)
+        return [_call(join, parts) for parts in zip(*columns, strict=True)]
     if not is_dask(values):
         return [as_table(values, name)]
     if isinstance(values, da.Array) and values.ndim == 2:
@@ -105,6 +111,10 @@ def _parts(values: Any, name: str) -> list[Any]:
     # argument, and two shuffles need not put rows in the same order.
     parts = values.to_delayed(optimize_graph=False)
     return list(parts.ravel() if isinstance(parts, np.ndarray) else parts)
+
+
+def _joined_columns(names: list[Any], name: str, parts: Sequence[Any]) -> pd.DataFrame:
+    return as_table(dict(zip(names, parts, strict=True)), name)
 
 
 def _survey(part: Any, name: str) -> _Survey:
