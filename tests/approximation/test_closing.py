@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from approximation.instances import SLACK, clustering, lp_norm, simplex
 
+from faircenters import InputError
 from faircenters.approximation import bicriteria, close_centers, fpt
 from faircenters.approximation.best_subset import subset_by_milp
 from faircenters.approximation.color_coding import cheapest_sum, colorings_needed, representatives
@@ -106,6 +107,11 @@ def test_fpt_closes_the_centers_that_a_fractional_relaxation_opens(n_groups, k):
     assert (len(solution.centers), solution.objective) == (k, 1)
     assert solution.lower_bound == pytest.approx(1 - k / n_groups)
     assert fpt(problem, exact=True).guarantee == pytest.approx(7 + 2 * math.sqrt(6))
+
+
+def test_fpt_refuses_a_hopeless_closing_as_soon_as_it_has_counted_the_centers():
+    with pytest.raises(InputError, match=r"would take .* It has \d+ centers to close"):
+        fpt(simplex(200, 100).problem)
 
 
 def test_the_failure_probability_is_stated_where_the_bound_cannot_confirm_the_factor():

@@ -17,6 +17,7 @@ from faircenters.model import highs
 from faircenters.model.arrays import Bools, Floats, Ints
 from faircenters.model.objective import conjugate, norm
 from faircenters.model.plan import evaluate
+from faircenters.model.problem import Problem
 
 _MOST_ENUMERATED = 1e7  # subsets × (clients + the fixed cost of a subset)
 _GAP = 1e-7
@@ -31,11 +32,14 @@ def best_subset(oversized: Oversized, start: Bools, run: Run) -> Bools:
     return min((oversized.without(list(closed)) for closed in closures), key=oversized.cost)
 
 
-def subset_seconds(n_clients: int, k: int, surplus: int) -> float:
-    """Estimate the integer program's time from its size. This is good to an order of magnitude."""
+def subset_seconds(problem: Problem, surplus: int) -> float:
+    """Estimate the integer program's time from its size, and from the branching that groups add."""
+    k = problem.k
+    assert k is not None
     depth = min(surplus, 3 * (k + surplus) / k)
-    n_runs = depth * min(n_clients, 2 * (k + surplus) * depth)
-    return 1e-10 * n_runs**3
+    n_runs = depth * min(problem.n_clients, 2 * (k + surplus) * depth)
+    rivals = len(problem.group_names) if problem.q > problem.p else 0
+    return 1e-10 * n_runs**3 * 2 ** (min(rivals, surplus, k, 400) / 4)
 
 
 def subset_by_milp(oversized: Oversized, best: Bools, run: Run) -> Bools:

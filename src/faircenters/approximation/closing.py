@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from faircenters import bounds
 from faircenters.approximation.best_subset import best_subset, subset_seconds
 from faircenters.approximation.color_coding import close_by_colors, colorings_needed
-from faircenters.approximation.conditions import between, clustering_size
+from faircenters.approximation.conditions import USE_AUTO, between, clustering_size
 from faircenters.approximation.oversized import Oversized
 from faircenters.approximation.running import Listener, Outcome, Run
 from faircenters.model.errors import InputError
@@ -36,11 +36,12 @@ class Closing:
         """Close all but k centers of a plan whose objective is at most c·OPT."""
         if len(plan.centers) == problem.k:
             return self._outcome(plan, c, self.exact, 0.0, run)
+        self.refuse_hours(problem, len(plan.centers), run)
         oversized = Oversized(problem, plan.centers)
         start = oversized.greedy(run)
         greedy = evaluate(problem, plan.centers[start])
         run.report("closing", greedy)
-        exact = self.is_exact(problem, len(plan.centers))
+        exact = self._is_exact(problem, len(plan.centers))
         if exact or greedy.objective == 0:
             kept, risk = best_subset(oversized, start, run), 0.0
         else:
@@ -55,7 +56,15 @@ class Closing:
         factor = c + 2 if exact else 3 * c + 2 + self.epsilon
         return Outcome(plan, factor, 0.0 if run.confirmed(plan, factor) else risk)
 
-    def is_exact(self, problem: Problem, count: int) -> bool:
+    def refuse_hours(self, problem: Problem, count: int, run: Run) -> None:
+        """Refuse to look for the best k of so many centers, if that is hopeless."""
+        assert problem.k is not None
+        if self._is_exact(problem, count):
+            surplus = count - problem.k
+            remedy = f"It has {surplus:,} centers to close. {USE_AUTO}"
+            run.refuse_hours(subset_seconds(problem, surplus), remedy)
+
+    def _is_exact(self, problem: Problem, count: int) -> bool:
         """Return whether the best k of so many centers are wanted, or the colorings too many."""
         assert problem.k is not None
         if self.exact or count == problem.k:
@@ -103,12 +112,9 @@ def close_centers(
     k = clustering_size(problem, run.method)
     closing = Closing(epsilon, delta, exact)
     given = evaluate(problem, centers)
-    surplus = len(given.centers) - k
-    if surplus < 0:
+    if len(given.centers) < k:
         raise InputError(f"centers holds {len(given.centers)} different sites, fewer than k = {k}.")
-    if closing.is_exact(problem, len(given.centers)):
-        remedy = 'Pass fewer centers, or use the method "auto" with these as the sites.'
-        run.refuse_hours(subset_seconds(problem.n_clients, k, surplus), remedy)
+    closing.refuse_hours(problem, len(given.centers), run)
 
     def algorithm() -> Outcome:
         start = evaluate(problem, given.centers[Oversized(problem, given.centers).greedy(run)])
