@@ -119,6 +119,12 @@ def test_hours_of_work_are_refused_with_the_estimate(function, options):
         getattr(approximation, function)(problem, **options)
 
 
+def test_a_relaxation_is_refused_by_its_sites_as_well_as_its_clients():
+    points = np.random.default_rng(0).random((30_000, 2))
+    with pytest.raises(fc.InputError, match=r"would take about \d\.\d hours"):
+        approximation.fpt(fc.Problem.from_points(points, k=20))
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_run_that_is_cut_short_has_a_plan_and_no_guarantee(method):
     problem = problem_for(method)

@@ -98,7 +98,8 @@ def relax_travel(
 
 def relaxation_seconds(problem: Problem) -> float:
     """Estimate the time of one relaxation: the simplex method's, and that of pricing sites."""
-    return problem.n_clients * (5e-7 * problem.n_clients + 3e-7 * problem.n_sites)
+    n, m = problem.n_clients, problem.n_sites
+    return n * n * (5e-7 + 1e-9 * min(n, m)) + 3e-7 * n * m
 
 
 def _checked(costs: Costs, goal: Goal, sites: Ints, solved: Solved, run: Run) -> Fractional:
