@@ -1,6 +1,8 @@
 """A solver's bad answer never becomes a plan or a bound."""
 
+import _thread
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +12,7 @@ from approximation.instances import SLACK, clustering, facility_location
 from faircenters.approximation import fpt, lp_rounding
 from faircenters.approximation.relaxation.solvers import Conic, Linear
 from faircenters.model.highs import SolverError
+from faircenters.model.solution import Interrupted
 
 FAULTS = {
     "gives up": lambda answer: answer._replace(optimal=False),
@@ -72,3 +75,22 @@ def test_large_exponents_keep_bounds_and_factors_true(seed, p, q):
         solution = algorithm(instance.problem, epsilon=1)
         assert solution.lower_bound <= instance.optimum * SLACK
         assert solution.objective <= solution.guarantee * instance.optimum
+
+
+def test_ctrl_c_stops_the_conic_solver_in_mid_solve(monkeypatch):
+    class Endless:
+        stopped = False
+
+        def set_termination_callback(self, callback):
+            self.should_stop = callback
+
+        def solve(self):
+            time.sleep(0.1)  # until the caller waits
+            _thread.interrupt_main()
+            self.stopped = any(time.sleep(0.01) or self.should_stop(None) for _ in range(3000))
+
+    solver = Endless()
+    monkeypatch.setattr(Conic, "_clarabel", lambda self, seconds: solver)
+    with pytest.raises(Interrupted):
+        fpt(CASES["k centers"][1].problem)
+    assert solver.stopped

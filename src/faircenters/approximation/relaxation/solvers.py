@@ -1,5 +1,7 @@
 """One interface to HiGHS and Clarabel, for a program that gains rows and columns between solves."""
 
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +66,7 @@ class Conic:
         self._upper = np.append(self._upper, np.ones(columns.shape[1]))
 
     def solve(self, seconds: float) -> Answer:
-        found = self._clarabel(seconds).solve()
+        found = _solved(self._clarabel(seconds))
         duals = np.maximum(found.z[: len(self._limits)], 0)
         return Answer(str(found.status) == "Solved", found.obj_val, np.array(found.x), duals)
 
@@ -89,3 +91,17 @@ class Conic:
         settings.min_switch_step_length, settings.min_terminate_step_length = 1e-4, 1e-6
         quadratic = csc_array((size, size))
         return clarabel.DefaultSolver(quadratic, self._cost, rows, limits, cones, settings)
+
+
+def _solved(solver: Any) -> Any:
+    """Run Clarabel on another thread, which leaves this one free to hear Ctrl-C."""
+    stop = Event()
+    solver.set_termination_callback(lambda _: stop.is_set())
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            running = pool.submit(solver.solve)
+            while not wait([running], timeout=0.1).done:
+                pass
+        finally:
+            stop.set()
+    return running.result()
