@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faircenters.approximation.metric import is_metric
-from faircenters.engine.budget import Budget
+from faircenters.engine.budget import Budget, OutOfTime
 from faircenters.model.arrays import as_integer, as_seconds
 from faircenters.model.errors import InputError
 from faircenters.model.plan import Plan
@@ -35,10 +35,6 @@ class Outcome(NamedTuple):
     status: Status = "finished"
 
 
-class OutOfTime(Exception):
-    """The time limit has passed."""
-
-
 class Run:
     """One call of an algorithm. `plan` is what the caller gets if it is cut short."""
 
@@ -51,9 +47,8 @@ class Run:
         self.plan: Plan | None = None
         self.lower_bound: float | None = None
         self.certificate: Certificate | None = None
-        self._limit = as_seconds(time_limit)
         self._progress = progress
-        self._clock = Budget()  # it stands still while numba compiles
+        self._clock = Budget(as_seconds(time_limit))  # it stands still while numba compiles
 
     @property
     def seconds(self) -> float:
@@ -61,7 +56,7 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return self._limit - self.seconds
+        return self._clock.seconds_left
 
     def check(self) -> None:
         """End the run if its time is up."""
@@ -86,7 +81,7 @@ class Run:
 
     def refuse_hours(self, estimate: float, remedy: str) -> None:
         """Refuse work of an estimated hour or more, unless the time limit ends it sooner."""
-        if min(estimate, self._limit) >= HOUR:
+        if min(estimate, self._clock.time_limit) >= HOUR:
             raise InputError(
                 f"{self.method} would take {_duration(estimate)} on this problem. {remedy}"
             )
