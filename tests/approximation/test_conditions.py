@@ -8,7 +8,7 @@ import pytest
 from approximation.instances import clustering, plane
 
 import faircenters as fc
-from faircenters import approximation
+from faircenters import approximation, bounds, search
 from faircenters.approximation.metric import is_metric
 from faircenters.model.solution import Interrupted
 
@@ -140,6 +140,14 @@ def test_a_run_that_is_cut_short_has_a_plan_and_no_guarantee(method):
     for solution, status in [(timed, "time-limit"), (caught.value.solution, "interrupted")]:
         assert (solution.status, solution.guarantee) == (status, None)
         assert len(solution.centers) == problem.k or problem.k is None
+
+
+def test_the_start_and_its_bound_stop_when_the_time_is_up():
+    problem = fc.Problem.from_points(np.random.default_rng(0).random((600, 2)), k=20)
+    plan, hasty = search.good_plan(problem, 0), search.good_plan(problem, 0, seconds=0)
+    assert len(hasty.centers) == 20
+    assert hasty.objective > plan.objective
+    assert bounds.ascend(problem, plan, 0).lower_bound < bounds.ascend(problem, plan).lower_bound
 
 
 @pytest.mark.parametrize("method", METHODS[:3])

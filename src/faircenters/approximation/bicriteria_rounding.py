@@ -56,7 +56,8 @@ def round_bicriteria(problem: Problem, run: Run) -> Outcome:
 
 def _rounded(problem: Problem, run: Run) -> Outcome:
     assert problem.k is not None
-    start = search.good_plan(problem, run.seed, threads=1)  # for the scale, not a candidate
+    # This plan sets the scale, and is not a candidate.
+    start = search.good_plan(problem, run.seed, threads=1, seconds=run.seconds_left)
     run.report("searching", run.plan or start)
     if start.objective == 0:
         run.raise_bound(0)

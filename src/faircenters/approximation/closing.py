@@ -119,9 +119,10 @@ def close_centers(
     def algorithm() -> Outcome:
         start = evaluate(problem, given.centers[Oversized(problem, given.centers).greedy(run)])
         run.report("closing", start)
-        certificate = bounds.ascend(problem, start)
+        certificate = bounds.ascend(problem, start, run.seconds_left)
         bound = certificate.lower_bound
         run.raise_bound(bound, certificate)
+        run.check()
         c = given.objective / bound if bound else None if given.objective else 0.0
         return closing.close(problem, given, c, run)
 

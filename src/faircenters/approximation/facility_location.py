@@ -107,7 +107,7 @@ def _start(problem: Problem, run: Run) -> Plan:
     free = np.flatnonzero(~problem.opening_costs.reshape(problem.n_sites, -1).any(axis=1))
     if len(free) and (plan := evaluate(problem, free)).objective == 0:
         return plan
-    return search.good_plan(problem, run.seed, threads=1)
+    return search.good_plan(problem, run.seed, threads=1, seconds=run.seconds_left)
 
 
 def _shared_costs(problem: Problem) -> tuple[Floats, float] | None:

@@ -104,7 +104,7 @@ class MultiSwap:
             if len(moved.centers) > self.max_centers or self._cost(moved) >= self._cost(plan):
                 return Outcome(plan, self._factor(-self.k * sweep.change), status="work-limit")
             if not true_gain and not floor:  # only extra centers can take a plan below it
-                floor = self._floor(plan)
+                floor = self._floor(plan, run)
             plan = moved
             run.report("searching", plan if len(plan.centers) == self.k else None)
         return Outcome(plan, self._factor(self.eta), status="local-optimum")
@@ -130,10 +130,11 @@ class MultiSwap:
                 best = best._replace(potential=potentials.min(), swapped=swapped)
         return best
 
-    def _floor(self, plan: Plan) -> float:
+    def _floor(self, plan: Plan, run: Run) -> float:
         """Bound the optimum from below, given k centers no worse than the single-swap search's."""
         factor = swap_factor(1, self.exponent, ETA) * norm_ratio(self.problem, self.exponent)
-        return max(plan.objective / factor, bounds.ascend(self.problem, plan).lower_bound)
+        bound = bounds.ascend(self.problem, plan, run.seconds_left).lower_bound
+        return max(plan.objective / factor, bound)
 
     def _cost(self, plan: Plan) -> float:
         return norm(plan.group_costs, self.exponent)

@@ -1,5 +1,6 @@
 """Certificates for algorithms that run outside `solve`."""
 
+import math
 from dataclasses import replace
 
 from faircenters.bounds.ascent import Ascent
@@ -15,17 +16,19 @@ from faircenters.model.problem import Problem
 from faircenters.model.solution import Certificate
 
 
-def ascend(problem: Problem, plan: Plan) -> Certificate:
-    """Climb the dual until it stalls or meets this plan's objective."""
-    with Team(None) as team:
-        layout = Layout(problem, team, Budget())
+def ascend(problem: Problem, plan: Plan, seconds: float = math.inf) -> Certificate:
+    """Climb the dual until it stalls, meets this plan's objective or runs out of time."""
+    budget = Budget()
+    with Team(None) as team, budget.running():
+        layout = Layout(problem, team, budget)
         relaxation = Relaxation(layout, plan.objective or 1.0, len(plan.centers))
         ascent = Ascent(
             relaxation, Region.whole(problem), relaxation.first_point(plan), plan.centers
         )
         target = relaxation.value_for(plan.objective)
-        while ascent.best.value < target - 1e-8 and not ascent.stalled(patience=4):
-            ascent.step(target)
+        with budget.at_most(seconds=seconds - budget.seconds):
+            while ascent.best.value < target - 1e-8 and not ascent.stalled(patience=4):
+                ascent.step(target)
         return relaxation.certificate(ascent.terms, ascent.best)
 
 

@@ -22,7 +22,7 @@ def relax_k_centers(problem: Problem, start: Plan, run: Run) -> Fractional:
     everywhere = np.ones(problem.n_sites, dtype=bool)
     goal = Budgeted(everywhere[None] / problem.k, everywhere, problem.q / problem.p)
     costs = Costs.of(problem, start.objective)
-    prices = bounds.ascend(problem, start)
+    prices = bounds.ascend(problem, start, run.seconds_left)
     run.raise_bound(prices.lower_bound, prices)
     run.report("bounding")
     known = (prices.lower_bound / costs.unit) ** problem.p
