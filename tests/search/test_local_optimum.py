@@ -66,6 +66,19 @@ def test_towns_that_are_tiny_beside_the_distance_between_them_are_still_resolved
     assert_local_optimum(case, fc.solve(case.problem(), method="search"))
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_trip_too_long_for_float32_at_a_high_power_does_not_make_the_search_cycle(seed):
+    random = np.random.default_rng(seed)
+    clients, sites = (random.random((n, 1)) + 1e7 * (np.arange(n) > 0)[:, None] for n in (4, 3))
+    options = {"k": None, "p": 8, "q": math.inf, "keep": (), "normalize": True}
+    options["opening_costs"] = np.full(3, 10 ** random.uniform(5, 7))
+    points = {"clients": clients, "sites": sites}
+    case = Case(np.abs(clients - sites.T), np.ones((4, 1)), np.ones(4), options, points)
+    solution = fc.solve(case.problem(), method="search", time_limit=20)
+    assert solution.status == "local-optimum"
+    assert_local_optimum(case, solution)
+
+
 @pytest.mark.parametrize(("metric", "apart"), [("euclidean", 1), ("cosine", 1), ("euclidean", 1e5)])
 def test_embeddings_measured_by_matrix_products_reach_the_optimum(metric, apart):
     random = np.random.default_rng(0)

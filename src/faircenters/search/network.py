@@ -15,8 +15,8 @@ from faircenters.engine.layout import Layout
 from faircenters.engine.rows import Rows
 from faircenters.model.arrays import Ints
 from faircenters.search import moves
-from faircenters.search.merit import SOFT_MAXIMUM, Merit
-from faircenters.search.screen import BEND, LONGEST, SLACK, Screen, refresh
+from faircenters.search.merit import SOFT_MAXIMUM, STRANDED, Merit
+from faircenters.search.screen import BEND, LONGEST, SLACK, VALUE, Screen, refresh
 from faircenters.search.service import Service, assign_all
 from faircenters.search.veto import members_of
 
@@ -53,6 +53,7 @@ class Network:
         )
         self._bundle_work = 8 * layout.blocks * layout.block_work  # an estimate, kept up to date
         self._members = members_of(layout)
+        self._misled = False
         self._set_unit(layout.length)
         self._allocate(layout.problem.k if layout.problem.opening_costs is None else 1)
 
@@ -86,9 +87,9 @@ class Network:
         self._refresh()
 
     def sharpen_precision(self) -> bool:
-        """Go over to float64 if the trips are too short for float32, and say whether we did."""
+        """Go over to float64 if float32 misled us or is too coarse for the trips, and say whether we did."""
         longest = self.screen.figures[LONGEST] ** (1 / self.geometry.p) / self.geometry.scale
-        if self.dtype == np.float64 or longest >= self.layout.resolution:
+        if self.dtype == np.float64 or (longest >= self.layout.resolution and not self._misled):
             return False
         self.dtype, centers = np.float64, self.centers
         self.geometry = self.layout.geometry(self.dtype, self.unit)
@@ -123,10 +124,19 @@ class Network:
     def swap(self, batch: Ints) -> int:
         """Make the swaps on offer for these bundles, and return how many were made."""
         sites = batch[self.offers.change[batch] < 0]
-        made = moves.swap(*self._arrays(), sites) if len(sites) else 0
-        if made:
-            self._changed()
-            self.layout.budget.spend(self.refresh_work + made * self._bundle_work / 2)
+        if not len(sites):
+            return 0
+        centers, unit = self.centers, self.unit
+        stranded, value = self.screen.totals[STRANDED], self.screen.figures[VALUE]
+        if not (made := moves.swap(*self._arrays(), sites)):
+            return 0
+        self._changed()
+        before = stranded, value * self._merit_per(unit)
+        # A cost that was cut off, or a sum that lost its digits, can make a loss look like a gain.
+        if not (self.screen.totals[STRANDED], self.screen.figures[VALUE]) < before:
+            made, self._misled = 0, True
+            self.load(centers)
+        self.layout.budget.spend(self.refresh_work + made * self._bundle_work / 2)
         return made
 
     @property
@@ -177,11 +187,15 @@ class Network:
         longest = float(lengths.max(initial=0, where=lengths < self.geometry.far))
         old, merit = self.unit, self.merit
         self._set_unit(self.layout.distance_of(longest) or self.unit)
-        exponent = 1 if merit.opening.size else merit.p
-        penalty = merit.penalty * math.exp(min(exponent * math.log(old / self.unit), 200))
+        penalty = merit.penalty * self._merit_per(old)
         self.merit = self.merit._replace(sharpness=merit.sharpness, penalty=penalty)
         self._assign()
         self._refresh()
+
+    def _merit_per(self, unit: float) -> float:
+        """Return what a merit of 1 in another unit is in ours."""
+        exponent = 1 if self.merit.opening.size else self.merit.p
+        return math.exp(min(exponent * math.log(unit / self.unit), 200))
 
     def _assign(self) -> None:
         work = self.layout.blocks * self.layout.block_work * len(self.service.centers)
