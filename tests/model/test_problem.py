@@ -94,3 +94,13 @@ def test_bad_problems_are_refused_with_the_cause(options, message):
 def test_bad_matrices_are_refused_with_the_cause(row, message):
     with pytest.raises(fc.InputError, match=message):
         fc.Problem.from_matrix([[1, 1], row], k=1)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_large_matrix_is_copied_and_checked_to_its_last_entry(dtype):
+    matrix = np.random.default_rng(0).random((2100, 2100)).astype(dtype)
+    problem, last = fc.Problem.from_matrix(matrix, k=1), matrix[:, -1].copy()
+    matrix[-1, -1] = np.nan
+    assert np.array_equal(fc.evaluate(problem, [2099]).distances, last)
+    with pytest.raises(fc.InputError, match=r"distances\[2099, 2099\] is NaN"):
+        fc.Problem.from_matrix(matrix, k=1)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from faircenters.engine.arrays import in_lanes, rows_for
+from faircenters.engine.axes import AXES, principal_axes, projected
 from faircenters.engine.budget import Budget
 from faircenters.engine.bundles import NOTHING
 from faircenters.engine.geometry import LONGEST_SPAN, MANHATTAN, SPHERE, STRAIGHT, Geometry
@@ -19,7 +20,6 @@ from faircenters.model.arrays import Floats, Ints, Singles
 from faircenters.model.distances import ALL, EARTH_RADIUS_KM, Points
 from faircenters.model.problem import Problem
 
-_AXES = 12  # the most that boxes have
 _SMALL_TABLE = 1 << 16  # entries; a table keeps seven digits of even the shortest distance
 _LARGE_TABLE = 1 << 27
 
@@ -93,13 +93,13 @@ class Layout:
     def _sketch_of_matrix(self, clients: Ints) -> Singles:
         """Place the clients by their distances to a few sites."""
         n_sites = self.problem.n_sites
-        pivots = np.random.default_rng(0).choice(n_sites, min(n_sites, 2 * _AXES), replace=False)
+        pivots = np.random.default_rng(0).choice(n_sites, min(n_sites, 2 * AXES), replace=False)
         table = self.problem.distances.between(ALL, pivots)[clients]
         positive = table[(table > 0) & (table < math.inf)]
         self.length = _power_of_two(np.median(positive[::7]) if len(positive) else 1)
         table = np.minimum(table / self.length, 8)
         table -= table.mean(axis=0)
-        return (table @ _principal_axes(table)).astype(np.float32)
+        return projected(table, principal_axes(table)).astype(np.float32)
 
     def _sketch_of_points(self, points: Points, clients: Ints) -> Singles:
         """Find the directions in which the points spread most."""
@@ -109,10 +109,10 @@ class Layout:
         self.length = self._extent * (EARTH_RADIUS_KM if points.metric == "haversine" else 1)
         centered = (points.clients[clients] - self._middle) / self._extent
         if points.metric == "manhattan":  # which a rotation would change
-            self._axes = np.eye(len(self._middle))[:, np.argsort(-centered.var(axis=0))[:_AXES]]
+            self._axes = np.eye(len(self._middle))[:, np.argsort(-centered.var(axis=0))[:AXES]]
         else:
-            self._axes = _principal_axes(centered)
-        return (centered @ self._axes).astype(np.float32)
+            self._axes = principal_axes(centered)
+        return projected(centered, self._axes).astype(np.float32)
 
     def _built(self, dtype: Any) -> Geometry:
         points = self._points
@@ -141,7 +141,7 @@ class Layout:
         return straight if points.metric == "manhattan" else straight * straight
 
     def _projected(self, rows: Floats) -> Floats:
-        return (rows - self._middle) @ (self._axes / self._extent)
+        return projected(rows - self._middle, self._axes / self._extent)
 
 
 def _is_better_tabulated(points: Points) -> bool:
@@ -154,13 +154,6 @@ def _is_better_tabulated(points: Points) -> bool:
 def _power_of_two(value: float) -> float:
     """Round up to a number by which division is exact."""
     return math.ldexp(1, math.frexp(value)[1])
-
-
-def _principal_axes(centered: Floats) -> Floats:
-    sample = centered[:: 1 + len(centered) // 2000]
-    if sample.shape[1] > 8 * _AXES:  # one step of subspace iteration is much cheaper, and will do
-        return np.linalg.qr(sample.T @ (sample @ sample[:: 1 + len(sample) // _AXES].T))[0]
-    return np.linalg.eigh(sample.T @ sample)[1][:, ::-1][:, :_AXES]
 
 
 def _boxes(points: Floats) -> Singles:

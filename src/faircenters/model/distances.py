@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,7 @@ from faircenters.model.errors import InputError, choices
 EARTH_RADIUS_KM = 6371.0088
 METRICS = ("euclidean", "manhattan", "haversine", "cosine")
 _CHUNK = 1 << 20  # distances held at a time
+_COPIERS = 4  # threads; more would only wait for memory
 
 Index = Ints | slice
 ALL = slice(None)
@@ -80,16 +82,16 @@ class Matrix(Distances):
 
     @classmethod
     def checked(cls, distances: Any) -> "Matrix":
-        compact = type(distances) is np.ndarray and distances.dtype == np.float32
-        values = np.array(distances, order="C") if compact else as_floats(distances, "distances")
+        plain = type(distances) is np.ndarray and distances.dtype in (np.float32, np.float64)
+        values = distances if plain else as_floats(distances, "distances")
         if values.ndim != 2 or not values.size:
             raise InputError(
                 "distances must have a row per client and a column per site, "
                 f"but its shape is {values.shape}."
             )
-        # Read as unsigned integers, negative numbers and NaN come after inf: one pass finds all.
-        bits = values.view(f"u{values.itemsize}").max()
-        highest = np.array(bits).view(values.dtype)
+        source = values
+        values = np.empty(source.shape, source.dtype) if plain else source
+        highest = _copy(source, values)
         if np.signbit(highest) or np.isnan(highest):
             remedy = "Distances cannot be negative or NaN; write inf where there is no route."
             refuse(~(values >= 0), values, "distances", remedy)
@@ -108,6 +110,26 @@ class Matrix(Distances):
         if isinstance(clients, slice) or isinstance(sites, slice):
             return self.values[clients, sites].astype(np.float64, copy=False)
         return self.values[np.ix_(clients, sites)].astype(np.float64, copy=False)
+
+
+def _copy(source: NDArray[Any], target: NDArray[Any]) -> NDArray[Any]:
+    """Copy a matrix on a few threads. Return its largest entry, or one that is negative or NaN."""
+    step = max(1, _CHUNK // 4 // source.shape[1])
+
+    def copy_rows(starts: Ints) -> Any:
+        bits = []
+        for start in starts:
+            target[start : start + step] = source[start : start + step]
+            # Read as unsigned integers, negative numbers and NaN come after inf.
+            bits.append(target[start : start + step].view(f"u{target.itemsize}").max())
+        return max(bits)
+
+    starts = np.arange(0, len(source), step)
+    if len(starts) < 4 * _COPIERS:
+        return np.array(copy_rows(starts)).view(target.dtype)
+    with ThreadPoolExecutor(_COPIERS) as pool:
+        bits = max(pool.map(copy_rows, np.array_split(starts, _COPIERS)))
+    return np.array(bits).view(target.dtype)
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,7 +87,7 @@ class Network:
         self._refresh()
 
     def sharpen_precision(self) -> bool:
-        """Go over to float64 if float32 misled us or is too coarse for the trips, and say whether we did."""
+        """Go over to float64 if float32 misled us or is too coarse, and say whether we did."""
         longest = self.screen.figures[LONGEST] ** (1 / self.geometry.p) / self.geometry.scale
         if self.dtype == np.float64 or (longest >= self.layout.resolution and not self._misled):
             return False
