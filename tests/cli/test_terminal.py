@@ -81,6 +81,7 @@ def test_ctrl_c_still_prints_the_best_plan(command):
     answer = json.loads(out)
     assert (run.returncode, answer["status"]) == (130, "interrupted")
     assert len(answer["centers"]) == 60
-    assert 0 < answer["best_average"]["lower_bound"] <= answer["best_average"]["overall"]
+    assert 0 < answer["lower_bound"] <= answer["objective"]
+    assert len(answer["best_average"]["centers"]) == 60
     assert "Interrupted" in err
     assert "Traceback" not in err

@@ -52,12 +52,16 @@ def compare(
         if getattr(question, safeguard) is not None:
             refuse_opening_costs(study, flag(safeguard))
     inquiry = Inquiry(study, question, base_problem(study, question), Runner(effort))
-    capped(inquiry.unguarded, study, question)  # refuse a bad question before any long work
-
-    average = inquiry.best_average(share=0.3)
-    best_overall = None if question.max_price is None else average.overall
-    problem = capped(inquiry.unguarded, study, question, best_overall)
-    fairest = inquiry.fairest(problem, average, 0.5 if count or question.slack else 0.9)
+    problem = capped(inquiry.unguarded, study, question)  # refuses a bad question before any work
+    share = 0.5 if count or question.slack else 0.9
+    if question.max_price is None:
+        best_overall = None
+        fairest, average = inquiry.both_ends(problem, share)
+    else:
+        average = inquiry.best_average(share=0.3)
+        best_overall = average.overall
+        problem = capped(inquiry.unguarded, study, question, best_overall)
+        fairest = inquiry.fairest(problem, average, share)
     if question.slack is None:
         comparison = _fairest(inquiry, problem, fairest, average, count)
     else:

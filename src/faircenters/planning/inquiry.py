@@ -1,11 +1,13 @@
 """The steps that every question shares: the two ends, and their comparison."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from faircenters.model.arrays import Ints
+from faircenters.model.errors import NoPlanFoundError
 from faircenters.model.problem import Problem, average_problem
 from faircenters.model.solution import TUNED_METHODS, Solution
 from faircenters.planning.outcome import Scorer
@@ -50,13 +52,28 @@ class Inquiry:
 
     def fairest(self, problem: Problem, average: Solution, share: float) -> Solution:
         """Solve from the best-average plan, so as never to do worse than it."""
-        if (
-            self.runner.method in TUNED_METHODS
-            and only_everyone(problem)
-            and not problem.limits.caps
-        ):
+        if self._is_average(problem):
             return average
         return self.solve(FAIR, problem, [average.centers], share)
+
+    def both_ends(self, problem: Problem, share: float) -> tuple[Solution, Solution]:
+        """Return the fair plan and the best average, proven in that order in case of Ctrl-C."""
+        if self._is_average(problem):
+            average = self.best_average(share)
+            return average, average
+        starts = []
+        with suppress(NoPlanFoundError):  # the other methods try harder
+            rough = self.solve(
+                BEST_AVERAGE, average_problem(self.unguarded), (), 0.1, method="search"
+            )
+            starts.append(rough.centers)
+        fair = self.solve(FAIR, problem, starts, 0.7 * share)
+        average = self.best_average(share, starts or [fair.centers])
+        return best_of(problem, fair, [average.centers]), average
+
+    def _is_average(self, problem: Problem) -> bool:
+        tuned = self.runner.method in TUNED_METHODS
+        return tuned and only_everyone(problem) and not problem.limits.caps
 
     def improved_average(self, average: Solution, rivals: Iterable[Ints]) -> Solution:
         """Make sure that no plan on show has a better average than the best-average plan."""
