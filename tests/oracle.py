@@ -95,6 +95,15 @@ def random_case(seed, clients=None, sites=None, opening=False, gaps=True):
     return Case(distances, weights, population, options, points)
 
 
+def many_groups_case(seed, clients, sites):
+    """Put each client in one or two of sixty groups."""
+    case, random = random_case(seed, clients, sites, gaps=False), np.random.default_rng(seed)
+    groups = np.arange(clients) % 60, random.integers(60, size=clients)
+    case.weights = sum(np.eye(60)[each] for each in groups[: 1 + seed % 2])
+    case.weights *= random.lognormal(size=(clients, 1))
+    return case
+
+
 def _random_distances(random, n, m, gaps):
     kind = random.choice(
         ["euclidean", "manhattan", "haversine", "matrix", "whole", "gaps"][: 5 + gaps]

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from oracle import Case, random_case
+from oracle import Case, many_groups_case, random_case
 
 import faircenters as fc
 from faircenters.search import swap_costs
@@ -48,6 +48,12 @@ def test_many_centers_or_coordinates_give_a_local_optimum(axes, k, p):
     case = Case(
         distances, weights, np.ones(500), options, {"clients": points, "sites": points[:150]}
     )
+    assert_local_optimum(case, fc.solve(case.problem(), method="search"))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_many_small_groups_give_a_local_optimum(seed):
+    case = many_groups_case(seed, clients=700, sites=150)
     assert_local_optimum(case, fc.solve(case.problem(), method="search"))
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from oracle import random_case
+from oracle import many_groups_case, random_case
 from scipy.sparse import csr_array
 
 import faircenters as fc
@@ -46,6 +46,15 @@ def test_the_bound_stays_under_the_optimum_when_auto_stops_early(seed, opening):
         assert solution.lower_bound <= optimum * ROUNDING
         assert optimum <= solution.objective * ROUNDING
         assert solution.gap <= 0.05
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_exact_finds_the_optimum_for_many_small_groups(seed):
+    case = many_groups_case(seed, clients=150, sites=9)
+    solution, optimum = fc.solve(case.problem(), method="exact"), case.optimum()
+    assert solution.objective == pytest.approx(optimum, rel=1e-9, abs=0)
+    assert solution.certificate.lower_bound <= optimum * ROUNDING
+    assert fc.verify(case.problem(), solution).valid
 
 
 @pytest.mark.parametrize("seed", range(20))
