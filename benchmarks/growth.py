@@ -1,13 +1,14 @@
 """How the time grows with clients, centers, groups, dimensions and threads."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import faircenters as fc
 from benchmarks.harness import DOCS, Table, duration, timed
-from benchmarks.inputs import households, tract_problem
+from benchmarks.inputs import households, people, tract_problem, tracts
 from benchmarks.searching import embeddings
 
 
@@ -32,6 +33,7 @@ def run(data: Path, quick: bool) -> Iterator[Table]:
     if not quick:
         _plot(curves)
     yield table
+    yield _many_groups(data, 1500 if quick else 10_000)
     yield _threads(data, quick)
 
 
@@ -65,6 +67,23 @@ def _plot(curves: dict[str, dict[int, tuple[float, float, float]]]) -> None:
     figure.savefig(DOCS / "images/growth.png", dpi=110)
 
 
+def _many_groups(data: Path, rows: int) -> Table:
+    table = Table("many-groups", ["input", "k", "one group", "100 groups", "ratio"])
+    places = tracts(data, "CA").head(rows)[["lat", "lon"]]
+    inputs = {
+        "California": (places, "haversine"),
+        "Adult": (people(data, "adult", rows)[0], "euclidean"),
+        "Credit": (people(data, "credit", rows)[0], "euclidean"),
+    }
+    for name, (points, metric) in inputs.items():
+        labels = np.random.default_rng(0).integers(100, size=len(points))
+        for k in (10, 100):
+            pose = partial(fc.Problem.from_points, points, k=k, metric=metric)
+            one, many = (_on(pose(groups), "search", 2) for groups in (None, labels))
+            table.add(name, k, one, many, f"{many.seconds / one.seconds:.1f}×")
+    return table
+
+
 def _threads(data: Path, quick: bool) -> Table:
     table = Table("threads", ["input", "method", "one thread", "two threads", "ratio"])
     problems = {
@@ -81,4 +100,4 @@ def _threads(data: Path, quick: bool) -> Table:
 
 
 def _on(problem: fc.Problem, method: str, threads: int):
-    return timed(lambda seed: fc.solve(problem, method=method, seed=seed, threads=threads), 3)
+    return timed(lambda seed: fc.solve(problem, method=method, seed=seed, threads=threads), 5)
