@@ -1,23 +1,50 @@
-"""Restart the search from the relaxation's fractional plan."""
+"""Restart the search from the relaxation's fractional plan, or from near the best plan."""
 
 import numpy as np
 
 from faircenters.bounds.relaxation import Opening
 from faircenters.engine.layout import Layout
 from faircenters.model.arrays import Ints
+from faircenters.model.plan import Plan
 from faircenters.search.restarts import Searcher, Start
+from faircenters.search.starts import shaken
 
 _MANY = 30  # centers, from which plans are worth crossing
 
 
 def restart(searcher: Searcher, opening: Opening, among: Ints, draws: int = 1) -> bool:
     """Descend from roundings of the fractional plan. Return whether the record improved."""
-    problem, record, before = searcher.layout.problem, searcher.record, searcher.record.plan
+    before = searcher.record.plan
     starts = [_drawn(searcher.layout, opening, searcher.random) for _ in range(draws)]
     if opening.degrees @ opening.degrees > 0.9 * opening.degrees.sum():  # nearly whole
         starts[0] = likeliest(opening)
     plans = searcher.run(Start(start, among) for start in starts)
-    for plan in [*plans, before]:
+    _cross(searcher, [*plans, before], opening, among)
+    return searcher.record.plan is not before
+
+
+def shake(searcher: Searcher, opening: Opening, draws: int = 1) -> bool:
+    """Descend from the best plan with many centers moved a little. Return whether it improved.
+
+    The result is worse on the whole, but crossing keeps the few places where it is better.
+    """
+    problem, before = searcher.layout.problem, searcher.record.plan
+    if before is None or not is_worth_shaking(searcher):
+        return False
+    starts = [shaken(problem, before, searcher.random) for _ in range(draws)]
+    plans = searcher.run(Start(start, np.union1d(start, opening.sites)) for start in starts)
+    _cross(searcher, [*plans, before], opening, opening.sites)
+    return searcher.record.plan is not before
+
+
+def is_worth_shaking(searcher: Searcher) -> bool:
+    record = searcher.record
+    return record.plan is not None and len(record.plan.centers) >= _MANY and not record.done
+
+
+def _cross(searcher: Searcher, plans: list[Plan | None], opening: Opening, among: Ints) -> None:
+    problem, record = searcher.layout.problem, searcher.record
+    for plan in plans:
         best = record.plan
         if best and plan and plan is not best and len(plan.centers) >= _MANY and not record.done:
             from faircenters.search.crossing import crossed  # whose import takes a while
@@ -25,7 +52,6 @@ def restart(searcher: Searcher, opening: Opening, among: Ints, draws: int = 1) -
             child = crossed(problem, best, plan, opening.multipliers[: len(problem.group_names)])
             if not np.array_equal(child, best.centers):
                 searcher.run([Start(child, np.union1d(among, best.centers))])
-    return record.plan is not before
 
 
 def likeliest(opening: Opening) -> Ints:

@@ -17,7 +17,7 @@ from faircenters.bounds.region import FREE, OPEN, Region, is_bent
 from faircenters.bounds.relaxation import Opening, Point
 from faircenters.engine.record import PROVEN
 from faircenters.exact import splitting
-from faircenters.exact.guiding import likeliest, restart
+from faircenters.exact.guiding import is_worth_shaking, likeliest, restart, shake
 from faircenters.exact.narrowing import narrow
 from faircenters.exact.steps import objective_step, rounded_up
 from faircenters.search.restarts import Searcher
@@ -165,8 +165,11 @@ class Tree:
         return _Node(max(known, ascent.bound), region, ascent.latest.point, opening, shrunk)
 
     def _look_for_plans(self, opening: Opening) -> None:
-        work = self._budget.work
+        searcher, budget, work = self._searcher, self._budget, self._budget.work
         if self._search_credit > 0:
-            restart(self._searcher, opening, np.union1d(opening.sites, self._root.opening.sites))
-            self._search_credit -= (1 + _SEARCH_SHARE) * (self._budget.work - work)
-        self._searcher.offer(likeliest(opening))
+            restart(searcher, opening, np.union1d(opening.sites, self._root.opening.sites))
+            with budget.at_most(work=work + self._search_credit - budget.work):
+                while is_worth_shaking(searcher) and not budget.spent:
+                    shake(searcher, self._root.opening)
+            self._search_credit -= (1 + _SEARCH_SHARE) * (budget.work - work)
+        searcher.offer(likeliest(opening))

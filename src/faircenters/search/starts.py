@@ -1,9 +1,12 @@
-"""Turn any list of sites into a plan of a size that the problem allows."""
+"""Plans to start a descent from, of a size that the problem allows."""
 
 import numpy as np
 
 from faircenters.model.arrays import Ints
+from faircenters.model.plan import Plan
 from faircenters.model.problem import Problem
+
+_SHAKEN = 0.4  # of the centers
 
 
 def fitted(problem: Problem, wanted: Ints) -> Ints:
@@ -25,6 +28,15 @@ def completed(problem: Problem, wanted: Ints) -> Ints:
         spare = np.array(problem.limits.existing, dtype=np.int64), np.arange(problem.n_sites)
         centers = fitted(problem, np.concatenate([centers, *spare]))[:size]
     return np.sort(centers)
+
+
+def shaken(problem: Problem, plan: Plan, random: np.random.Generator) -> Ints:
+    """Move some centers, each to the site nearest to one of its clients."""
+    clients = random.permutation(np.flatnonzero(problem.inhabited))
+    centers, first = np.unique(plan.assignment[clients], return_index=True)
+    moved = random.random(len(centers)) < _SHAKEN
+    sites = [problem.distances.between(clients[[each]]).argmin() for each in first[moved]]
+    return np.append(np.setdiff1d(plan.centers, centers[moved]), np.array(sites, dtype=np.int64))
 
 
 def random_start(problem: Problem, random: np.random.Generator) -> Ints:

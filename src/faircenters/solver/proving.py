@@ -8,7 +8,7 @@ from faircenters.bounds.ascent import Ascent
 from faircenters.bounds.region import Region, is_bent
 from faircenters.bounds.relaxation import Relaxation
 from faircenters.engine.budget import SECOND
-from faircenters.exact.guiding import restart
+from faircenters.exact.guiding import restart, shake
 from faircenters.exact.listing import listing_work, try_every_plan
 from faircenters.exact.tree import Tree
 from faircenters.model.objective import group_costs, objective
@@ -85,8 +85,9 @@ def _close(root: Ascent, searcher: Searcher) -> None:
         if root.softness < softness < _SHARP and going():
             restart(searcher, root.opening, root.opening.sites)
     failures = 0
-    while going() and not bent and failures <= min(root.relaxation.size // 40, 5):
+    while going() and not bent and failures <= min(root.relaxation.size // 30, 10):
         improved = restart(searcher, root.opening, root.opening.sites, _DRAWS)
+        improved |= shake(searcher, root.opening, _DRAWS)
         failures = 0 if improved else failures + 1
     if going():
         record.enter("branching")
