@@ -1,13 +1,13 @@
 """Run HiGHS quietly and interruptibly, and notice when it fails."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from faircenters.model.arrays import Bools, Floats
+from faircenters.model.interruptible import interruptible
 
 
 class SolverError(RuntimeError):
@@ -63,14 +63,6 @@ def add_rows(highs: Any, rows: csr_array, lower: Floats | float, upper: Floats |
 def run(highs: Any, seconds: float = math.inf) -> str:
     """Solve, and return the name of the model's status, such as "kOptimal"."""
     checked(highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0)), "set a limit")
-    # A fresh thread has its own HiGHS scheduler, and leaves this one free to hear Ctrl-C.
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(highs.run)
-        try:
-            while not wait([running], timeout=0.1).done:
-                pass
-        except KeyboardInterrupt:
-            highs.cancelSolve()
-            raise
-    checked(running.result(), "solve the model")
+    # The fresh thread also has a HiGHS scheduler of its own.
+    checked(interruptible(highs.run, highs.cancelSolve), "solve the model")
     return str(highs.getModelStatus().name)

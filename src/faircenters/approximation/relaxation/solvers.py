@@ -1,6 +1,5 @@
 """One interface to HiGHS and Clarabel, for a program that gains rows and columns between solves."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
 from faircenters.approximation.relaxation.goals import Program
 from faircenters.model import highs
 from faircenters.model.arrays import Floats
+from faircenters.model.interruptible import interruptible
 
 
 class Answer(NamedTuple):
@@ -66,7 +66,9 @@ class Conic:
         self._upper = np.append(self._upper, np.ones(columns.shape[1]))
 
     def solve(self, seconds: float) -> Answer:
-        found = _solved(self._clarabel(seconds))
+        solver, stop = self._clarabel(seconds), Event()
+        solver.set_termination_callback(lambda _: stop.is_set())
+        found = interruptible(solver.solve, stop.set)
         duals = np.maximum(found.z[: len(self._limits)], 0)
         return Answer(str(found.status) == "Solved", found.obj_val, np.array(found.x), duals)
 
@@ -91,17 +93,3 @@ class Conic:
         settings.min_switch_step_length, settings.min_terminate_step_length = 1e-4, 1e-6
         quadratic = csc_array((size, size))
         return clarabel.DefaultSolver(quadratic, self._cost, rows, limits, cones, settings)
-
-
-def _solved(solver: Any) -> Any:
-    """Run Clarabel on another thread, which leaves this one free to hear Ctrl-C."""
-    stop = Event()
-    solver.set_termination_callback(lambda _: stop.is_set())
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            running = pool.submit(solver.solve)
-            while not wait([running], timeout=0.1).done:
-                pass
-        finally:
-            stop.set()
-    return running.result()
