@@ -97,9 +97,13 @@ def _from_labels(groups: Any, people: Floats | None, n_clients: int) -> Groups:
     return Groups(tuple(map(str, names)), counts, people)
 
 
+def refuse_repeated(names: tuple[str, ...], remedy: str) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"Several groups are named {repeated[0]!r}. {remedy}")
+
+
 def _check_names_and_sizes(groups: Groups) -> None:
-    if repeated := [name for name, count in Counter(groups.names).items() if count > 1]:
-        raise InputError(f"Several groups are named {repeated[0]!r}. Give each its own name.")
+    refuse_repeated(groups.names, "Give each its own name.")
     sizes = groups.counts.sum(axis=0)
     if empty := [repr(name) for name, size in zip(groups.names, sizes, strict=True) if size == 0]:
         raise InputError(f"Group {some(empty)} has nobody in it, so it has no cost. Leave it out.")

@@ -1,6 +1,5 @@
 """Turn `sensitive_features`, `group_weights` and `sample_weight` into a table of weights."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ from scipy.sparse import csr_array
 
 from faircenters.model.arrays import Floats, Ints, as_floats
 from faircenters.model.errors import InputError
-from faircenters.model.groups import EVERYONE
+from faircenters.model.groups import EVERYONE, refuse_repeated
 from faircenters.rows.blocks import Block, Features
 
 Key = tuple[Any, ...]  # a group: its label in each column, or its column of `group_weights`
@@ -106,11 +105,8 @@ def column_keys(group_weights: pd.DataFrame | None) -> list[Key]:
 
 def names_of(keys: list[Key]) -> tuple[str, ...]:
     names = tuple(", ".join(map(str, key)) for key in keys)
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(
-            f"Several groups are named {repeated[0]!r}. Give each its own name, and do not mix "
-            "numbers and text in a column of labels."
-        )
+    remedy = "Give each its own name, and do not mix numbers and text in a column of labels."
+    refuse_repeated(names, remedy)
     return names
 
 
