@@ -12,6 +12,7 @@ from faircenters.engine.budget import Budget
 from faircenters.engine.bundles import NOTHING
 from faircenters.engine.geometry import LONGEST_SPAN, MANHATTAN, SPHERE, STRAIGHT, Geometry
 from faircenters.engine.lanes import WIDTH
+from faircenters.engine.members import Members, members_of
 from faircenters.engine.ordering import tree_order
 from faircenters.engine.rows import rows_of
 from faircenters.engine.tables import table_geometry, uses_products
@@ -67,6 +68,10 @@ class Layout:
         """Convert a stored length."""
         cosine = self._points is not None and self._points.metric == "cosine"
         return (length * self.length) ** 2 / 2 if cosine else length * self.length
+
+    @cached_property
+    def members(self) -> Members:
+        return members_of(self.problem, self.order)
 
     @cached_property
     def site_order(self) -> Ints:

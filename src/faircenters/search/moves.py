@@ -25,6 +25,7 @@ from faircenters.engine.lanes import (
     store,
     where,
 )
+from faircenters.engine.members import Members
 from faircenters.engine.rows import Rows, add_to_sums
 from faircenters.engine.team import claim
 from faircenters.model.arrays import Floats, Ints, Singles
@@ -32,7 +33,7 @@ from faircenters.model.kernel import kernel, routine, step
 from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
 from faircenters.search.screen import SLACK, VALUE, Screen, add_center, price_swaps
 from faircenters.search.service import NEAR, OWNER, SECOND, Service, refill, touched
-from faircenters.search.veto import Members, veto
+from faircenters.search.veto import veto
 
 QUICK, SURE, BEST = range(3)
 GAIN = 1e-11  # the least share of the merit that is worth a swap

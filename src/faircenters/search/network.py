@@ -18,7 +18,6 @@ from faircenters.search import moves
 from faircenters.search.merit import SOFT_MAXIMUM, STRANDED, Merit
 from faircenters.search.screen import BEND, LONGEST, SLACK, VALUE, Screen, refresh
 from faircenters.search.service import Service, assign_all
-from faircenters.search.veto import members_of
 
 _CAP_TOLERANCE = 1e-6  # wider than float32's rounding
 _RANGE = 1e12  # of the longest trip's cost, before the unit is changed
@@ -52,7 +51,6 @@ class Network:
             np.zeros(sites, np.float32), np.zeros(sites), np.zeros(sites, np.int64)
         )
         self._bundle_work = 8 * layout.blocks * layout.block_work  # an estimate, kept up to date
-        self._members = members_of(layout)
         self._misled = False
         self._set_unit(layout.length)
         self._allocate(layout.problem.k if layout.problem.opening_costs is None else 1)
@@ -107,7 +105,7 @@ class Network:
         """Fill in the offers of a pool's sites."""
         layout, scratch, batch = self.layout, self._scratch, pool.bundles
         scratch.work[:] = scratch.blocked[:] = 0
-        arguments = *self._arrays(), self._members, *pool, bar, effort
+        arguments = *self._arrays(), layout.members, *pool, bar, effort
         layout.team.run(len(batch) * self._bundle_work, moves.price, *arguments)
         screened, exact = scratch.work[:, :2].sum(axis=0).tolist()
         overhead = 1000 + 100 * layout.tiles + 8 * len(self.service.centers)

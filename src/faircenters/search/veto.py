@@ -5,9 +5,6 @@ Without opening costs no group's z is above the merit, so one pass over its memb
 """
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from faircenters.engine.bundles import Bundles, spans_from
 from faircenters.engine.geometry import Geometry, cost_of
@@ -22,32 +19,11 @@ from faircenters.engine.lanes import (
     store,
     where,
 )
-from faircenters.engine.layout import Layout
-from faircenters.model.arrays import Floats, Ints, Singles
+from faircenters.engine.members import Members
+from faircenters.model.arrays import Singles
 from faircenters.model.kernel import routine
 from faircenters.search.screen import HIGH, LOW, VALUE, Screen, doubt_after
 from faircenters.search.service import OWNER, SECOND, Service
-
-
-class Members(NamedTuple):
-    """The clients of each group that has a veto."""
-
-    starts: Ints  # by group
-    places: Ints  # in the layout's order
-    weights: Floats
-
-
-def members_of(layout: Layout) -> Members:
-    """A group that most clients count in has none: it would cost more than it saves."""
-    problem, weights = layout.problem, layout.problem.weights
-    small = np.bincount(weights.indices, minlength=weights.shape[1]) < 0.6 * len(layout.order)
-    if problem.opening_costs is not None or not small.any():
-        return Members(np.zeros(len(small) + 1, np.int64), np.zeros(0, np.int64), np.zeros(0))
-    table = weights[layout.order].tocsc()
-    sizes = np.diff(table.indptr).astype(np.int64)
-    listed = np.repeat(small, sizes)
-    starts = np.cumsum(np.append(0, sizes * small))
-    return Members(starts, table.indices[listed].astype(np.int64), table.data[listed])
 
 
 @routine
