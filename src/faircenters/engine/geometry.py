@@ -76,7 +76,7 @@ def cost_of(geometry: Geometry, spans: Lanes) -> Lanes:
     if geometry.kind == SPHERE:
         values *= _arc_over_chord(minimum(spans * geometry.bend, 1))
     if geometry.p != 1:
-        values = values * values if geometry.p == 2 else _raised(values, geometry.p)
+        values = values * values if geometry.p == 2 else raised(values, geometry.p)
     return where(spans > geometry.longest, geometry.far, minimum(values, geometry.far / 2))
 
 
@@ -97,7 +97,7 @@ def _arc_over_chord(z: Lanes) -> Lanes:
 
 
 @routine
-def _raised(values: Lanes, p: float) -> Lanes:
+def raised(values: Lanes, p: float) -> Lanes:
     whole = int(p)
     if p - whole not in (0.0, 0.5):
         return power(values, p)

@@ -12,9 +12,8 @@ from faircenters.engine.budget import Budget
 from faircenters.engine.bundles import NOTHING
 from faircenters.engine.geometry import LONGEST_SPAN, MANHATTAN, SPHERE, STRAIGHT, Geometry
 from faircenters.engine.lanes import WIDTH
-from faircenters.engine.members import Members, members_of
 from faircenters.engine.ordering import tree_order
-from faircenters.engine.rows import rows_of
+from faircenters.engine.rows import Rows, rows_of
 from faircenters.engine.tables import table_geometry, uses_products
 from faircenters.engine.team import Team
 from faircenters.model.arrays import Floats, Ints, Singles
@@ -70,8 +69,9 @@ class Layout:
         return (length * self.length) ** 2 / 2 if cosine else length * self.length
 
     @cached_property
-    def members(self) -> Members:
-        return members_of(self.problem, self.order)
+    def named_rows(self) -> Rows:
+        """The rows in the form that is quicker to read one client at a time."""
+        return rows_of(self.problem, self.order, named=True)
 
     @cached_property
     def site_order(self) -> Ints:

@@ -26,12 +26,12 @@ class Rows(NamedTuple):
     weights: Floats  # entries × 32
 
 
-def rows_of(problem: Problem, order: Ints) -> Rows:
-    """Lay out the weights of these clients, in this order."""
+def rows_of(problem: Problem, order: Ints, named: bool = False) -> Rows:
+    """Lay out the weights of these clients, in this order. If `named`, each lane names its row."""
     caps = [cap.weights for cap in problem.limits.caps]
     table = hstack([problem.weights, *caps], format="csr") if caps else problem.weights
     blocks, depth = rows_for(len(order)), int(np.diff(table.indptr).max())
-    if table.shape[1] > _MANY * depth:
+    if named or table.shape[1] > _MANY * depth:
         most = min(table.nnz, blocks * depth)
         row = np.tile(np.arange(WIDTH) % table.shape[1], (most, 1))  # idle lanes need not queue
     else:

@@ -25,7 +25,6 @@ from faircenters.engine.lanes import (
     store,
     where,
 )
-from faircenters.engine.members import Members
 from faircenters.engine.rows import Rows, add_to_sums
 from faircenters.engine.team import claim
 from faircenters.model.arrays import Floats, Ints, Singles
@@ -33,9 +32,10 @@ from faircenters.model.kernel import kernel, routine, step
 from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
 from faircenters.search.screen import SLACK, VALUE, Screen, add_center, price_swaps
 from faircenters.search.service import NEAR, OWNER, SECOND, Service, refill, touched
-from faircenters.search.veto import veto
+from faircenters.search.sieve import Sieve, sift
 
 QUICK, SURE, BEST = range(3)
+SCREENED, EXACT, WASTED = range(3)
 GAIN = 1e-11  # the least share of the merit that is worth a swap
 
 
@@ -52,11 +52,9 @@ class Scratch(NamedTuple):
 
     bundles: Bundles
     floors: NDArray[Any]  # 1 × 32, for a bundle that keeps none
-    changes: Singles  # twice (slots + 1) × 32
+    changes: Singles  # (slots + 1) × 32
     totals: Floats  # twice
-    wasted: Ints  # the work that each group has blocked in this bundle
-    blocked: Ints  # how many swaps passed the screen, and failed with each group worst off
-    work: Ints  # clients screened, and blocks priced exactly
+    work: Ints  # clients SCREENED, blocks priced EXACTly, and those of them WASTED
 
 
 @kernel
@@ -68,7 +66,7 @@ def price(
     screen: Screen,
     offers: Offers,
     scratch: Scratch,
-    members: Members,
+    sieve: Sieve,
     batch: Ints,
     floors: NDArray[Any],
     bar: float,
@@ -81,8 +79,8 @@ def price(
     With the `effort` BEST each site offers its best. Otherwise it offers the first that it finds,
     and a bundle one for each slot: SURE tries every slot that passes the screen, and QUICK two.
     """
-    changes, slots = scratch.changes[thread, 0], len(service.centers)
-    bundles, wasted, work = scratch.bundles, scratch.wasted[thread], scratch.work[thread]
+    changes, slots = scratch.changes[thread], len(service.centers)
+    bundles, work, trail = scratch.bundles, scratch.work[thread], sieve.trail
     while True:
         bundle = claim(queue)
         if bundle >= len(batch):
@@ -90,15 +88,21 @@ def price(
         sites, slack = batch[bundle], screen.figures[SLACK] + GAIN
         gather(geometry, sites, bundles, thread)
         kept = floors[bundle] if bundle < len(floors) else scratch.floors[thread]
-        work[0] += price_swaps(geometry, merit, service, screen, bundles, thread, kept, changes)
+        work[SCREENED] += price_swaps(
+            geometry, merit, service, screen, bundles, thread, kept, changes, trail
+        )
         waiting = _promises(service, offers, sites, changes)
-        for group in range(len(wasted)):
-            wasted[group] = 0
+        passed = waiting < bar + slack
+        if passed and trail.places.size:
+            work[SCREENED] += sift(
+                merit, service, screen, sieve, passed, bar + slack, bar, changes, thread
+            )
+            waiting = maximum(waiting, _least_by_site(changes, slots))
         while waiting < bar + slack:  # the most promising site first
             lane = first_bit(waiting == smallest(waiting))
             site, best, waiting = sites[lane], bar, where(1 << lane, math.inf, waiting)
             for _ in range(2 if effort == QUICK else slots):
-                slot, before = _least(changes[:slots, lane]), work[1]
+                slot, before = _least(changes[:slots, lane]), work[EXACT]
                 if not changes[slot, lane] < best + slack:
                     break
                 changes[slot, lane] = math.inf
@@ -111,40 +115,8 @@ def price(
                     if effort != BEST:
                         waiting = where(load(changes, slot) == waiting, math.inf, waiting)
                         break
-                elif change < math.inf:
-                    group = _most(scratch.totals[thread, 0, : merit.caps.starts[0]])
-                    scratch.blocked[thread, group] += 1
-                    if _earns_veto(members, screen, scratch, group, work[1] - before, thread):
-                        spare = scratch.changes[thread, 1]
-                        veto(
-                            geometry,
-                            members,
-                            service,
-                            screen,
-                            bundles,
-                            thread,
-                            group,
-                            bar,
-                            spare,
-                            changes,
-                        )
-                        waiting = maximum(waiting, _least_by_site(changes, slots))
-
-
-@step
-def _earns_veto(
-    members: Members, screen: Screen, scratch: Scratch, group: int, work: int, thread: int
-) -> bool:
-    """Charge a failed swap's work to a group. Once that would pay for its veto, say so, once."""
-    size, wasted = members.starts[group + 1] - members.starts[group], scratch.wasted[thread]
-    alone = scratch.totals[thread, 0, group] >= (1 - GAIN) * screen.figures[VALUE] > 0
-    if not size or not alone or screen.totals[STRANDED] or 2 * wasted[group] >= size:
-        return False
-    wasted[group] += work
-    if 2 * wasted[group] < size:
-        return False
-    scratch.work[thread, 1] += size // 2
-    return True
+                else:
+                    work[WASTED] += work[EXACT] - before
 
 
 @step
@@ -174,14 +146,6 @@ def _least(values: Singles) -> int:
     place = 0
     for index in range(len(values)):
         place = index if values[index] < values[place] else place
-    return place
-
-
-@step
-def _most(values: Floats) -> int:
-    place = 0
-    for index in range(len(values)):
-        place = index if values[index] > values[place] else place
     return place
 
 
@@ -273,7 +237,7 @@ def _change(
                 after, before = where(after < far, after, 0), where(before < far, before, 0)
                 add_to_sums(rows, block, doubles(after) - doubles(before), totals)
                 visited += (rows.starts[block + 1] - rows.starts[block]) // 3
-    scratch.work[thread, 1] += visited + len(totals)
+    scratch.work[thread, EXACT] += visited + len(totals)
     if totals[STRANDED] != screen.totals[STRANDED]:
         return 2 * (totals[STRANDED] - screen.totals[STRANDED])
     value, _ = merit_of(merit, totals, scratch.totals[thread, 1], visited < 0)

@@ -14,7 +14,7 @@ from faircenters.engine.lanes import WIDTH
 from faircenters.engine.layout import Layout
 from faircenters.engine.rows import Rows
 from faircenters.model.arrays import Ints
-from faircenters.search import moves
+from faircenters.search import moves, sieve
 from faircenters.search.merit import SOFT_MAXIMUM, STRANDED, Merit
 from faircenters.search.screen import BEND, LONGEST, SLACK, VALUE, Screen, refresh
 from faircenters.search.service import Service, assign_all
@@ -23,6 +23,7 @@ _CAP_TOLERANCE = 1e-6  # wider than float32's rounding
 _RANGE = 1e12  # of the longest trip's cost, before the unit is changed
 _UNSCREENED = 1e5  # swaps × blocks that are cheap to price one by one
 _MOST_FLOORS = 1 << 24
+_MOST_LOSSES = 1 << 22  # slots × rows of a sieve
 
 
 class Pool(NamedTuple):
@@ -51,7 +52,7 @@ class Network:
             np.zeros(sites, np.float32), np.zeros(sites), np.zeros(sites, np.int64)
         )
         self._bundle_work = 8 * layout.blocks * layout.block_work  # an estimate, kept up to date
-        self._misled = False
+        self._misled = self._sifting = False
         self._set_unit(layout.length)
         self._allocate(layout.problem.k if layout.problem.opening_costs is None else 1)
 
@@ -104,16 +105,16 @@ class Network:
     def price(self, pool: Pool, effort: int = moves.SURE, bar: float = -moves.GAIN) -> None:
         """Fill in the offers of a pool's sites."""
         layout, scratch, batch = self.layout, self._scratch, pool.bundles
-        scratch.work[:] = scratch.blocked[:] = 0
-        arguments = *self._arrays(), layout.members, *pool, bar, effort
+        scratch.work[:] = 0
+        arguments = *self._arrays(), self._sieve, *pool, bar, effort
         layout.team.run(len(batch) * self._bundle_work, moves.price, *arguments)
-        screened, exact = scratch.work[:, :2].sum(axis=0).tolist()
+        screened, exact, wasted = scratch.work[:, :3].sum(axis=0).tolist()
         overhead = 1000 + 100 * layout.tiles + 8 * len(self.service.centers)
         work = (screened / 2 + exact) * layout.block_work + len(batch) * overhead
         self._bundle_work = work / len(batch)
         layout.budget.spend(work + 20_000)
-        if exact > screened / 8 and self.merit.sharpness == math.inf:
-            self._lean(scratch.blocked.sum(axis=0)[: len(self.merit.tilt)])
+        if wasted > screened / 8 and not self._sifting:
+            self._start_sifting()
 
     def bundles_for(self, work: float) -> int:
         """Return how many bundles this much work prices."""
@@ -141,11 +142,11 @@ class Network:
     def refresh_work(self) -> float:
         return 20 * self.layout.blocks + 8 * float(self.layout.rows.starts[-1])
 
-    def _lean(self, blocked: Ints) -> None:
-        """Weigh more heavily the groups that block swaps, so that the screen foresees it."""
-        if len(blocked) > 1 and blocked.sum() > 8:
-            self.merit.tilt[:] *= np.exp(0.5 * blocked / blocked.sum())
-            self.merit.tilt[:] = np.maximum(self.merit.tilt / self.merit.tilt.max(), 0.01)
+    def _start_sifting(self) -> None:
+        rows, slots = len(self.merit.caps.scales), len(self.service.centers)
+        if not self.merit.opening.size and 1 < rows <= _MOST_LOSSES / slots:
+            self._sifting = True
+            self._allocate_sieve()
             self._refresh()
 
     def _arrays(self) -> tuple[Geometry, Rows, Merit, Service, Screen, moves.Offers, moves.Scratch]:
@@ -172,6 +173,8 @@ class Network:
 
     def _refresh(self) -> None:
         refresh(self.geometry, self.layout.rows, self.merit, self.service, self.screen)
+        if self._sifting:
+            sieve.fit(self.merit, self.service, self.screen, self._sieve)
         swaps = self.layout.problem.n_sites * len(self.service.centers)
         unproven = self.merit.per_group and self.screen.figures[BEND]
         if unproven and swaps * self.layout.blocks < _UNSCREENED:
@@ -239,9 +242,12 @@ class Network:
         self._scratch = moves.Scratch(  # with room between the threads' rows
             bundles=bundles_for(self.geometry, threads),
             floors=aligned(threads, 1, WIDTH, dtype=self.dtype),
-            changes=aligned(threads, 2, slots + 1, WIDTH, dtype=np.float32),
+            changes=aligned(threads, slots + 1, WIDTH, dtype=np.float32),
             totals=np.zeros((threads, 2, totals + 16)),
-            wasted=np.zeros((threads, totals + 16), np.int64),
-            blocked=np.zeros((threads, totals + 16), np.int64),
             work=np.zeros((threads, 16), np.int64),
         )
+        self._allocate_sieve()
+
+    def _allocate_sieve(self) -> None:
+        slots = len(self.service.centers)
+        self._sieve = sieve.sieve_for(self.layout, self.merit, slots, idle=not self._sifting)

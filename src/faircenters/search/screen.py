@@ -30,7 +30,7 @@ from faircenters.engine.lanes import (
     where,
 )
 from faircenters.engine.rows import Rows, add_to_sums, mixed
-from faircenters.model.arrays import Floats, Singles
+from faircenters.model.arrays import Floats, Ints, Singles
 from faircenters.model.kernel import kernel, step
 from faircenters.search.merit import NEW, STRANDED, Merit, merit_of
 from faircenters.search.service import OWNER, SECOND, Service
@@ -49,6 +49,14 @@ class Screen(NamedTuple):
     losses: Singles  # by slot: what closing its center adds; inf if the slot may not change
     refunds: Singles  # by slot: its center's opening cost
     figures: Floats  # VALUE, SLACK, BEND, LONGEST
+
+
+class Trail(NamedTuple):
+    """The clients that the last bundle visited, as far as there is room. A row for each thread."""
+
+    lengths: Ints
+    places: Ints
+    costs: Singles  # visits × the bundle's 32 sites
 
 
 @kernel
@@ -143,6 +151,7 @@ def price_swaps(
     bundle: int,
     floors: NDArray[Any],
     changes: Singles,
+    trail: Trail,
 ) -> int:
     """Bound from below the change from putting each site of a bundle in each slot.
 
@@ -150,6 +159,7 @@ def price_swaps(
     the bundle is under, which is exact once the client has been visited. Return the visits.
     """
     gains, visited, slots = filled(load(changes, 0), 0), 0, len(service.centers)
+    places, costs, length = trail.places[bundle], trail.costs[bundle], 0
     for slot in range(slots):
         store(changes, slot, filled(gains, screen.losses[slot]))
     for tile in range(len(service.reach) // WIDTH):
@@ -174,6 +184,10 @@ def price_swaps(
                 gains = multiply_add(low - minimum(cost, low), weight, gains)
                 spared = minimum(maximum(cost, low), high) - high  # 0 for a client with no owner
                 store(changes, owner, multiply_add(spared, weight, load(changes, owner)))
+                if length < len(places):
+                    store(costs, length, cost)
+                    places[length], length = block * WIDTH + lane, length + 1
+    trail.lengths[bundle, 0] = length
     for lane in range(WIDTH):
         site = bundles.sites[bundle, lane]
         price = opening_price(merit, screen, site, merit.caps.starts[-1])

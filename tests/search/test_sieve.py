@@ -1,0 +1,52 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from oracle import many_groups_case
+from scipy.sparse import csr_array
+
+from faircenters.engine.budget import Budget
+from faircenters.engine.layout import Layout
+from faircenters.engine.team import Team
+from faircenters.model.limits import Cap, Limits
+from faircenters.search import moves
+from faircenters.search.network import Network
+
+
+def offers_and_waste(problem, centers, sharpness, sifting):
+    """Each site's best change, and the work of pricing the swaps that failed."""
+    with Team(1) as team:
+        network = Network(Layout(problem, team, Budget()))
+        network.load(centers)
+        network.soften(sharpness, 8.0)
+        if sifting:
+            network._start_sifting()
+        network.price(
+            network.pool_of(network.layout.bundled(np.arange(problem.n_sites))), moves.BEST
+        )
+    return np.minimum(network.offers.change, 0), network._scratch.work[0, moves.WASTED]
+
+
+def with_cap(case, centers, q):
+    """Cap every group near its cost under this plan, some above and some below."""
+    problem, costs = case.problem(), case.costs(centers, case.weights)
+    limits = (costs + costs.mean() / 100) * np.linspace(0.95, 1.3, len(costs))
+    cap = Cap("the cap", csr_array(problem.weights), limits * len(costs) ** (1 / q), q)
+    return replace(problem, limits=Limits(caps=(cap,)))
+
+
+@pytest.mark.parametrize("cap", [None, math.inf, 20.0])
+@pytest.mark.parametrize(("q", "sharpness"), [(math.inf, math.inf), (math.inf, 8), (20, math.inf)])
+def test_the_sieve_saves_work_and_loses_no_improving_swap(q, sharpness, cap):
+    wasted = np.zeros(2)
+    for seed in range(24):
+        case, centers = many_groups_case(seed, clients=400, sites=100), np.arange(20)
+        case.options |= {"k": len(centers), "q": q, "keep": ()}
+        problem = with_cap(case, centers, cap) if cap else case.problem()
+
+        plain, sifted = (offers_and_waste(problem, centers, sharpness, on) for on in (False, True))
+
+        np.testing.assert_allclose(sifted[0], plain[0], rtol=1e-9)
+        wasted += plain[1], sifted[1]
+    assert wasted[1] < wasted[0]
