@@ -178,3 +178,23 @@ def test_a_margin_of_error_is_doubted_as_the_population(study, areas):
     found = study(areas("B01001_001M", "368", "593"), population="B01001_001M")
 
     assert "suggests a margin of error" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("people", "totals"),
+    [
+        ([120, 255, 80, 55], 'row 3: the population of 1 client ("a1";'),
+        ([1200, 0, 800, 550, 2551], 'row 6: the population of 1 client ("a4";'),
+        ([60, 10, 20, 30, 24, 7, 8, 9], '2 clients ("a0", "a4";'),
+        ([10, 20, 30, 60, 7, 8, 9, 24, 84], '3 clients ("a3", "a7", "a8";'),
+    ],
+)
+def test_a_row_that_adds_up_others_is_pointed_out_whatever_its_id(study, areas, people, totals):
+    (warning,) = study(areas("n", *people), population="n").warnings
+    assert totals in warning
+    assert "delete it" in warning
+
+
+@pytest.mark.parametrize("people", [[3, 1, 2], [5] * 8, [60, 10, 20, 30, 25, 7, 8, 9]])
+def test_a_sum_by_chance_is_not_taken_for_a_total(study, areas, people):
+    assert not study(areas("n", *people), population="n").warnings

@@ -21,6 +21,7 @@ from faircenters.readers.today import (
     further_ids,
     todays_file,
 )
+from faircenters.readers.totals import doubt_totals
 from faircenters.readers.travel.cells import Travel
 from faircenters.readers.travel.opening import open_matrix
 
@@ -60,6 +61,7 @@ def _load(inputs: Inputs) -> Study:
     listed = todays_file(inputs, sites or clients)
     inputs.check_conditions()
     people = read_people(clients, sources)
+    doubt_totals(clients, people.population)
     for link, lost in unmatched:
         if lost.any() and not sources.drop_unmatched:
             raise link.refusal(lost)
