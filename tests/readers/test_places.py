@@ -176,3 +176,45 @@ def test_grid_columns_are_read_by_their_names_and_placeholders_doubted(study, wr
 
 def test_degrees_that_are_measured_as_planar_get_a_warning(study):
     assert any("leave out --coords" in text for text in study(coords="lat,lon").warnings)
+
+
+def places(points):
+    return "id,lat,lon\n" + "".join(f"p{i},{lat},{lon}\n" for i, (lat, lon) in enumerate(points))
+
+
+@pytest.mark.parametrize("home", [(50.2, -3.2), (33.7, -84.4), (12.0, 8.5)])
+def test_one_row_with_swapped_degrees_is_pointed_out(study, write, home):
+    points = home + np.random.default_rng(0).normal(0, 0.2, (12, 2))
+    points[4] = points[4, ::-1].copy()
+
+    (warning,) = study(write("a.csv", places(points))).warnings
+
+    assert warning.startswith('a.csv, row 6, column "lat": latitude and longitude look swapped')
+    assert '1 client ("p4"' in warning
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [(33.7, -84.4), (40.7, -74.0), (41.9, -87.6), (61.2, -149.9), (21.3, -157.8), (13, 145)],
+        [(48.9, 2.3), (45.8, 4.8), (43.3, 5.4), (44.8, -0.6), (-12.8, 45.2), (-20.9, 55.5)],
+        np.random.default_rng(0).uniform((4, 3), (14, 14), (200, 2)),
+    ],
+    ids=["Alaska, Hawaii and Guam", "Mayotte and Réunion", "Nigeria"],
+)
+def test_remote_places_are_not_taken_for_swapped(study, write, points):
+    assert not study(write("a.csv", places(points))).warnings
+
+
+def test_a_failed_geocode_is_found_beside_a_place_on_the_meridian(refusal, write):
+    london = [(51.5, east / 100) for east in range(-20, 20)]
+
+    assert "row 42" in refusal(write("a.csv", places([*london, (0, 0)])))
+
+
+def test_a_failed_geocode_is_found_in_a_map_file(refusal, write):
+    points = ({"type": "Point", "coordinates": xy} for xy in ([-3, 50], [0, 0], [-3, 51]))
+    features = [{"type": "Feature", "properties": {}, "geometry": point} for point in points]
+    write("a.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+
+    assert '2, column "geometry": 0, 0 is not a known position' in refusal("a.geojson")

@@ -13,6 +13,7 @@ from faircenters.readers.column import Column
 from faircenters.readers.log import counted, examples, quoted
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
+from faircenters.readers.strays import failed_geocodes, look_swapped
 from faircenters.readers.study import Rings
 from faircenters.readers.table import Table, words
 
@@ -166,13 +167,23 @@ def _degrees(side: Side, lat: Column, lon: Column) -> Coordinates:
     side.refuse(lat, np.abs(north) > 90, cause, swap if swapped else f"Correct it. {planar}")
     side.refuse(lon, np.abs(east) > 360, "is not a longitude", f"Correct it. {planar}")
     points = np.column_stack([east, north])
-    at_zero = (points == 0).all(axis=1)
-    others = np.abs(points[~at_zero])
-    if len(others) and not ((others < 4).all(axis=1).any() or (others == 0).any()):
-        points[at_zero] = np.nan  # where failed geocodes land
+    _settle_strays(side, points, lat)
     names = dict.fromkeys(quoted(column.header) for column in (lat, lon))
     side.log.note(f"{lat.origin.name}: latitude and longitude are in {' and '.join(names)}.")
     return Coordinates(points, True, (lon, lat))
+
+
+def _settle_strays(side: Side, degrees: Floats, column: Column) -> None:
+    """Make a placeholder at 0, 0 unknown, and warn of single rows that look swapped."""
+    degrees[failed_geocodes(degrees)] = np.nan
+    known = side.kept & np.isfinite(degrees).all(axis=1)
+    swapped = np.zeros(len(side), dtype=bool)
+    swapped[known] = look_swapped(degrees[known])
+    if swapped.any():
+        side.log.warn(
+            f"{column.place(int(swapped.argmax()))}: latitude and longitude look swapped for "
+            f"{side.describe(swapped)}, far from the rest as written. If so, exchange them."
+        )
 
 
 def _planar(side: Side, columns: list[Column], sources: Sources) -> Coordinates:
@@ -236,6 +247,8 @@ def _from_shapes(side: Side, geometry: Column, sources: Sources) -> Coordinates:
     polygons = shapes.outlines(found, crs)
     what = "a point inside each shape" if polygons else "its points"
     origin.log.note(f"{origin.name}: used {what}" + (f", in {crs.name}." if crs else "."))
-    points = points if crs is None else _on_earth(points, crs, origin.name)
-    blank = replace(geometry, cells=pa.nulls(len(geometry), pa.string()))
-    return Coordinates(points, crs is not None, (blank, blank), polygons)
+    shown = replace(geometry, cells=pa.array(np.where((points == 0).all(axis=1), "0, 0", "")))
+    if crs is not None:
+        points = _on_earth(points, crs, origin.name)
+        _settle_strays(side, points, geometry)
+    return Coordinates(points, crs is not None, (shown, shown), polygons)
