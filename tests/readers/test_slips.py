@@ -198,3 +198,15 @@ def test_matrices_put_end_to_end_are_recognized(refusal, write):
 
 def test_a_comparison_is_not_taken_for_a_misspelled_column(refusal):
     assert "--where cannot compare" in refusal(where="people>=100")
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_a_typed_number_with_three_decimals_keeps_its_digits_and_its_value(study, write, decimal):
+    areas = workbook("a.xlsx", [["id", "people", "km"], [101.125, 1.234, "2,5"], [7.5, 2, "3,5"]])
+    write("m.csv", "id,Hall\n7.5,4\n101.125,9\n")
+
+    found = study(areas, id="id", population="people", matrix="m.csv", decimal=decimal)
+
+    assert found.client_ids == ("101.125", "7.5")
+    assert found.population.tolist() == [1.234, 2]
+    assert not found.warnings

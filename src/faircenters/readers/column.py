@@ -56,6 +56,7 @@ class Column:
     rows: Ints
     origin: Origin = field(repr=False)
     label: str = ""
+    typed_fractions: bool = False  # a 1.234 was a number in the file, so its point is a decimal one
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -85,7 +86,7 @@ class Column:
         return numbers.parse(self.strings, self.decimal_mark(small=small))
 
     def decimal_mark(self, *, small: bool = False) -> str:
-        if shown := _mark(self.strings):
+        if shown := "." if self.typed_fractions else _mark(self.strings):
             return shown
         doubtful = numbers.ambiguous(self.strings)
         if not doubtful.any():

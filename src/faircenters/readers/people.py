@@ -110,7 +110,8 @@ def _amounts(side: Side, column: Column, sources: Sources, population: Floats | 
 
 def _doubt_fractions(column: Column, fractions: Bools) -> None:
     """Warn if only other columns made 1.200 a fraction: coordinates often come from elsewhere."""
-    if is_number_type(column.cells.type) or not ambiguous(column.strings)[fractions].all():
+    typed = column.typed_fractions or is_number_type(column.cells.type)
+    if typed or not ambiguous(column.strings)[fractions].all():
         return
     cell = column.text[first := int(fractions.argmax())]
     other = "," if "." in cell else "."

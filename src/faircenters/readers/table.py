@@ -200,9 +200,10 @@ class Table:
     def with_header_as_row(self) -> "Table":
         """Undo the finding of a header, for a file that turns out to have none."""
         rows = np.concatenate([[self.rows[0] - 1 if len(self) else 1], self.rows])
+        cells = [pa.concat_arrays([pa.array([c.header]), c.strings]) for c in self.fields]
         fields = tuple(
-            Column(str(n), pa.concat_arrays([pa.array([c.header]), c.strings]), rows, self.origin)
-            for n, c in enumerate(self.fields, 1)
+            replace(column, header=str(i + 1), label="", cells=cells[i], rows=rows)
+            for i, column in enumerate(self.fields)
         )
         return replace(self, fields=fields, rows=rows)
 

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -45,12 +45,18 @@ class Grid:
 
     plain_points = True  # see Origin
 
-    def __init__(self, head: Rows) -> None:
+    def __init__(self, head: Rows, fractions: Collection[int] = ()) -> None:
         self.head = head
+        self.fractions = fractions  # the columns in which a cell such as 1.234 was a true number
 
     @classmethod
-    def of_values(cls, rows: Iterable[Iterable[object]]) -> "Grid":
-        return cls([[_text(value) for value in row] for row in rows])
+    def of_values(cls, rows: Iterable[Sequence[object]]) -> "Grid":
+        head, fractions = [], set()
+        for row in rows:
+            head.append(texts := list(map(_text, row)))
+            floats = (i for i, value in enumerate(row) if isinstance(value, float))
+            fractions |= {i for i in floats if re.match(AMBIGUOUS, texts[i])}
+        return cls(head, fractions)
 
     def body(self, width: int, types: Mapping[int, pa.DataType], mark: str) -> Iterator[Block]:
         """Yield the rows after the head. Columns may come in these `types`, or else as text."""
@@ -59,9 +65,7 @@ class Grid:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        text = exactly(value)
-        # A true number must not be taken for text with a thousands separator.
-        return text + "0" if re.match(AMBIGUOUS, text) else text
+        return exactly(value)
     if isinstance(value, datetime.date):
         return value.isoformat()
     return "" if value is None else str(value)

@@ -117,7 +117,7 @@ def _json_grid(content: Any, file: File) -> Grid:
         return Grid.of_values(content)
     if isinstance(content, list) and all(isinstance(row, dict) for row in content):
         names = list(dict.fromkeys(name for row in content for name in row))
-        return Grid.of_values([names, *(map(row.get, names) for row in content)])
+        return Grid.of_values([names, *(list(map(row.get, names)) for row in content)])
     raise InputError(f"{file.name} is JSON, but not a list of rows. Save the table as CSV.")
 
 

@@ -90,9 +90,10 @@ class Sheet(Reader):
     def _table(self, block: Block, first_row: int) -> Table:
         rows = np.arange(first_row, first_row + block.cells.num_rows)
         headings = zip_longest(self.layout.names, self.layout.labels, fillvalue="")
+        typed = self.grid.fractions
         fields = (
-            Column(name, _single(cells), rows, self.origin, label)
-            for cells, (name, label) in zip(block.cells.columns, headings, strict=False)
+            Column(name, _single(block.cells[i]), rows, self.origin, label, i in typed)
+            for i, (name, label) in zip(range(self.width), headings, strict=False)
         )
         return Table(self.origin, tuple(fields), rows)
 
