@@ -198,3 +198,13 @@ def test_a_row_that_adds_up_others_is_pointed_out_whatever_its_id(study, areas, 
 @pytest.mark.parametrize("people", [[3, 1, 2], [5] * 8, [60, 10, 20, 30, 25, 7, 8, 9]])
 def test_a_sum_by_chance_is_not_taken_for_a_total(study, areas, people):
     assert not study(areas("n", *people), population="n").warnings
+
+
+def test_a_number_in_scientific_notation_is_the_same_label(study, areas):
+    areas("band", "1", "1.00E+00", "1", "1e+05", "1E1", "10")
+
+    found = study("a.csv", group_by="band")
+
+    assert set(found.groups) == {"1", "1e+05", "1E1", "10"}
+    assert '"1.00E+00" was read as "1"' in str(found.warnings)
+    assert study("a.csv", where="band=100000").client_ids == ("a3",)

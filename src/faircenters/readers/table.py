@@ -13,7 +13,7 @@ from faircenters.model.arrays import Bools, Floats, Ints
 from faircenters.model.errors import InputError, choices
 from faircenters.readers.column import Column, Origin, Texts, clean, cleaned
 from faircenters.readers.log import examples, quoted
-from faircenters.readers.numbers import looks_numeric
+from faircenters.readers.numbers import exactly, looks_numeric
 
 _NEGATION = re.compile(r"^[!~^]|[!~^]$")  # forgiving this punctuation would reverse the meaning
 
@@ -24,7 +24,9 @@ def words(header: str) -> str:
 
 
 def folded(value: str) -> str:
-    """Reduce a label to what tells it from others: "AZ." is "az", and "2.0" is "2"."""
+    """Reduce a label to what tells it from others: "AZ." is "az", and "2.0" and "2E+00" are "2"."""
+    if re.fullmatch(r"-?\d(\.\d+)?[eE][+-]\d\d", value):
+        return exactly(float(value))
     return re.sub(r"(?<=\d)\.0+$|\.$", "", unicodedata.normalize("NFKC", value).casefold())
 
 
