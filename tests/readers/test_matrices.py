@@ -59,6 +59,10 @@ PRODUCERS = {
     "wide with names": "id,name,Hall,Mill - East\n01,Ash,5,20.5\n02,Elm,7,\nNA,Oak,30,2\n",
     "wide, ids last": "Hall,Mill - East,id,note\n5,20.5,01,ok\n7,,02,ok\n30,2,NA,ok\n",
     "wide with units": WIDE.replace("East\n", "East\n,(min),(min)\n"),
+    "write.table": '"Hall" "Mill - East"\n"01" 5 20.5\n"NA" 30 2\n"02" 7 NA\n',
+    "write.table, commas": '"Hall","Mill - East"\n"01",5,20.5\n"02",7,NA\n"NA",30,2\n',
+    "write.table, tabs": "Hall\tMill - East\n01\t5\t20.5\n02\t7\tInf\nNA\t30\t2\n",
+    "write.table, long": long('"from" "to" "time"', '"{i}" "{c}" "{s}" {v}', "NA"),
     "transposed": "site,NA,01,02\nHall,30,5,7\nMill - East,2,20.5,\n",
 }
 

@@ -185,3 +185,23 @@ def test_an_unknown_binary_format_is_not_blamed_on_the_encoding(refusal):
     pd.DataFrame({"id": ["a"], "n": [1.5]}).to_feather("a.feather")
 
     assert "is not a table" in refusal("a.feather")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"name" "n"\r\n"1" "Bury, Lancs" 5\r\n"2" "Ely, Cambs" 7\r\n',
+        '"n"\n"Bury" 5\n"Ely" 7\n',
+        "n km\nBury 5 1\nEly 7 NA\n",
+        '"name","n"\n"Bury",5,\n"Ely",7,\n',
+        '"Clinics"\n"name","n"\n"Bury",5\n"Ely",7\n',
+        "Clinics\nn\t2021\n5\t1\n7\t2\n",
+    ],
+)
+def test_row_names_are_told_from_a_trailing_separator_and_a_title(write, text):
+    assert read_table(write("t.txt", text)).numbers("n").tolist() == [5, 7]
+
+
+def test_a_stray_comma_in_every_row_does_not_make_row_names(write):
+    with pytest.raises(InputError, match="but the header in row 1 has 4"):
+        read_table(write("t.csv", "id,a,b,n\nx,1,2,1,200\ny,3,4,2,500\n"))

@@ -25,6 +25,7 @@ from faircenters.readers.numbers import NO_VALUE, looks_numeric
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # rarest in text first
 _NO_SEPARATOR = "\x1f"
+_QUOTED_AND_SPACED = re.compile(r'"[^"\n]*"( "|\r?\n"[^"\n]*" [^\s,;|])')  # R's write.table
 _MOST_THREADS = 8
 _LONGEST_CELL = 1 << 26  # exports of map layers have a whole outline in one
 
@@ -44,18 +45,24 @@ class Delimited(Grid):
         if self.separator not in ("," + _NO_SEPARATOR):
             log.note(f"{file.name} is separated by {_SEPARATORS.get(self.separator, 'spaces')}.")
         rows = self._split(head, self.separator)
+        if _has_row_names(rows, head, self.separator):
+            log.note(f"{file.name}: the first column has no header, so it was read as row names.")
+            rows[0].insert(0, "")
         super().__init__([[], *rows[1:]] if declared else rows)
         self.plain_points = self.separator in ", "
 
     def _likeliest_separator(self, head: str) -> str:
+        if _QUOTED_AND_SPACED.match(head):
+            return " "
         sample = "".join(islice(io.StringIO(head, newline=""), 100))
         scores = {mark: _regularity(self._split(sample, mark)) for mark in _SEPARATORS}
         best = max(scores, key=scores.__getitem__)
         if scores[best]:
             return best
         spaced = [row for row in self._split(sample, " ") if row]
-        numeric = spaced and sum(map(looks_numeric, spaced[-1])) > 1
-        return " " if numeric and _regularity(spaced) == len(spaced) else _NO_SEPARATOR
+        numeric = spaced and sum(looks_numeric(c) or c in ("NA", "Inf") for c in spaced[-1]) > 1
+        regular = _regularity(spaced) == len(spaced) or _has_row_names(spaced, head, " ")
+        return " " if numeric and regular else _NO_SEPARATOR
 
     def _split(self, text: str, separator: str) -> Rows:
         lines = io.StringIO(text, newline="")
@@ -110,6 +117,19 @@ def _regularity(rows: Rows) -> int:
     if not lengths or lengths.total() < max(filled / 4, min(filled, 2)):
         return 0
     return lengths.most_common(1)[0][1]
+
+
+def _has_row_names(rows: Rows, head: str, separator: str) -> bool:
+    """Whether all rows start with a name that the header has no cell for, as R writes them."""
+    body = [row for row in rows[1:] if row]
+    if not body or any(len(row) != len(rows[0]) + 1 for row in body):
+        return False
+    named = len(rows[0]) > 1 and not all(map(looks_numeric, rows[0]))
+    if not (re.match(r'".*\n"', head) or (named and separator in " \t")):
+        return False  # more likely a title, or a stray separator in every row
+    if len(rows[0]) < 2 and not looks_numeric(body[0][-1]):  # a title above two columns
+        return False
+    return len({row[0] for row in body} - {""}) == len(body) and any(row[-1] for row in body)
 
 
 def _in_parallel(parse: Callable[[bytes], Block], texts: Iterator[bytes]) -> Iterator[Block]:
