@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import sklearn
 from estimators.clustering_truth import indicators, true_costs, unequal_groups
@@ -121,3 +122,13 @@ def test_bad_data_is_refused_with_the_cause(kind, arguments, message):
 def test_bad_parameters_are_refused_with_the_cause(model, message):
     with pytest.raises(fc.InputError, match=message):
         model.fit(np.abs(X))
+
+
+@pytest.mark.parametrize("argument", ["sensitive_features", "group_weights"])
+def test_an_arrow_table_gives_the_groups_that_a_pandas_frame_does(argument):
+    frame = pd.DataFrame({"odd": np.arange(len(X)) % 2, "late": np.arange(len(X)) // 60})
+    expected = fc.FairKMeans(3, random_state=0).fit(X, **{argument: frame})
+
+    model = fc.FairKMeans(3, random_state=0).fit(X, **{argument: pa.table(frame)})
+
+    pd.testing.assert_series_equal(model.group_costs_, expected.group_costs_)

@@ -33,6 +33,8 @@ class Membership(NamedTuple):
 
 def as_table(values: Any, name: str) -> pd.DataFrame:
     """Return a data frame whose rows count by position, whatever their index."""
+    if hasattr(values, "to_pandas"):  # Arrow and polars
+        values = values.to_pandas()
     if isinstance(values, pd.DataFrame):
         return values
     if hasattr(values, "toarray"):
