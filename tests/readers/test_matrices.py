@@ -56,6 +56,8 @@ PRODUCERS = {
     "wide": WIDE,
     "wide, blank corner": WIDE.removeprefix("LSOA"),
     "wide with index": ",id,Hall,Mill - East\n0,01,5,20.5\n1,02,7,inf\n2,NA,30,2\n",
+    "wide, saved twice": "id,Unnamed: 0,Hall,Mill - East\n01,0,5,20.5\n02,4,7,\nNA,7,30,2\n",
+    "wide with people": "id,Hall,Mill - East,POP2010\n01,5,20.5,9\n02,7,,8\nNA,30,2,7\n",
     "wide with names": "id,name,Hall,Mill - East\n01,Ash,5,20.5\n02,Elm,7,\nNA,Oak,30,2\n",
     "wide, ids last": "Hall,Mill - East,id,note\n5,20.5,01,ok\n7,,02,ok\n30,2,NA,ok\n",
     "wide with units": WIDE.replace("East\n", "East\n,(min),(min)\n"),
@@ -246,3 +248,37 @@ def test_parquet_keeps_a_counting_index_and_gives_durations_in_seconds(study, wr
     found = study(write("a.csv", "id,n\n103,1\n102,1\n101,1\n"), matrix="m.parquet")
 
     assert found.matrix.tolist() == [[150, 60], [inf, 60], [60, 150]]
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "cause"),
+    [
+        ("X", [1, 2, 3, 4], "counts the rows"),
+        ("dwellings", [510, 320, 700, 450], "is on another scale"),
+        ("no car", [0.2, 0.1, 0.4, 0.3], "is on another scale"),
+        ("IMD decile", [3, 9, 1, 7], "has the name of a figure"),
+        ("Old", [9, 12, 30, 4], "has the name of a figure"),
+    ],
+)
+def test_a_column_that_may_be_no_site_is_pointed_out(study, write, header, values, cause):
+    write("a.csv", "id,old\na,9\nb,12\nc,30\nd,4\n")
+    frame = pd.DataFrame({"id": list("abcd"), "Hall": [5, 7, 30, 9], "Mill": [20, 14, 2, 11]})
+    frame.assign(**{header: values}).to_csv("m.csv", index=False)
+
+    (warning,) = study("a.csv", matrix="m.csv").warnings
+
+    assert f'"{header}" was read as a site, but {cause}' in warning
+
+
+def test_the_index_of_a_sorted_frame_does_not_make_its_numeric_ids_a_site(study, write):
+    write("m.csv", ",zone_id,Hall\n7,103,9\n0,101,5\n4,102,8\n")
+
+    found = study(write("a.csv", "id\n101\n102\n103\n"), matrix="m.csv")
+
+    assert (found.site_ids, found.matrix.tolist()) == (("Hall",), [[5], [8], [9]])
+
+
+def test_a_remote_site_is_not_doubted(study, write):
+    write("m.csv", "id,Hall,Mill,Isle\n01,5,20,905\n02,7,14,911\nNA,30,2,890\n")
+
+    assert not study(matrix="m.csv", population="people").warnings

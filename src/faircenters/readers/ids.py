@@ -25,7 +25,7 @@ SURE, LIKELY, NAME, POSSIBLE, COUNTER = range(5)  # how much a column looks like
 Form = tuple[tuple[str, str], ...]
 
 _HEADERS = {
-    COUNTER: r"|objectid( \d)?|oid|fid|index|unnamed 0|field 1",
+    COUNTER: r"|objectid( \d)?|oid|fid|index|level 0|unnamed 0( \d)?|field 1",
     SURE: r"id|geo ?id\d*|fips|geography code|mnemonic|(site|client|area|facility) ?(id|code)",
     LIKELY: r"(.* )?(id|code|fips|geoid\w*|key)( \d+)?|\w+\d\dcd|[lm]?soa\d*|zip|zcta\w*|tract",
     NAME: r"(.* )?name( \d+)?|\w+\d\dnm|namelsad\d*|site|facility|client|geography",

@@ -1,21 +1,18 @@
 """From the files that `Sources` names to a `Study`."""
 
-import re
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from faircenters.model.errors import InputError
 from faircenters.readers.ids import key_columns
 from faircenters.readers.inputs import Inputs
 from faircenters.readers.links import Unmatched, join, join_link, no_link
-from faircenters.readers.log import examples
 from faircenters.readers.measuring import by_coordinates, by_matrix
 from faircenters.readers.people import read_people
 from faircenters.readers.side import Side
 from faircenters.readers.sites import opening_costs
 from faircenters.readers.sources import Sources
 from faircenters.readers.study import Study
-from faircenters.readers.table import Table, words
+from faircenters.readers.table import Table
 from faircenters.readers.today import (
     existing_and_kept,
     further_ids,
@@ -24,11 +21,7 @@ from faircenters.readers.today import (
 from faircenters.readers.totals import doubt_totals
 from faircenters.readers.travel.cells import Travel
 from faircenters.readers.travel.opening import open_matrix
-
-_SUMMARY = re.compile(
-    "(min|minimum|max|maximum|mean|average|avg|median|nearest|closest|sum|(grand )?total)"
-    "( (travel )?(time|distance|minutes))?"
-)
+from faircenters.readers.travel.own_sites import sites_of
 
 
 def load(sources: Sources) -> Study:
@@ -112,7 +105,7 @@ def _sides(inputs: Inputs) -> tuple[Side, Side | None, Travel | None, list[Unmat
     )
     travel = None if sources.matrix is None else open_matrix(inputs, sources.matrix, sides)
     if travel is not None and not sources.sites and not _is_square(travel):
-        sides.append(_sites_of(travel))
+        sides.append(sites_of(travel, clients))
         waiting = _join(sides, waiting, unmatched, sources)
     for table in waiting:
         raise no_link(clients, table.name, key_columns(table))
@@ -128,17 +121,6 @@ def _join(
             unmatched.append(join(link, table, sources))
             return _join(sides, [t for t in tables if t is not table], unmatched, sources)
     return tables
-
-
-def _sites_of(travel: Travel) -> Side:
-    """Take the sites from the matrix. A column of row minima would be the best site of all."""
-    sites = Side.of_ids("site", travel.sites.text, travel.origin)
-    if summaries := [text for text in sites.ids if _SUMMARY.fullmatch(words(text))]:
-        raise InputError(
-            f"{travel.origin.name} has {examples(summaries)} among its sites, which looks like a "
-            "summary of the others. Delete it, or list the sites in a table and pass --sites."
-        )
-    return sites
 
 
 def _is_square(travel: Travel) -> bool:

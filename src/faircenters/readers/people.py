@@ -20,9 +20,9 @@ from faircenters.readers.table import folded, words
 
 MOST_GROUPS = 5_000
 MOST_GROUP_CELLS = 250_000_000
+POPULATION = r"(e )?(tot(al)? ?)?pop(ulation)?( ?\d+)?|people|persons|residents|demand"
 
 _NO_DATA = re.compile(r"-(\d)\1{2,}(\.0+)?")  # -999, -666666666
-_POPULATION = r"(e )?(tot(al)? ?)?pop(ulation)?( ?\d+)?|total|people|persons|residents|demand"
 _NOT_COUNTS = {
     r"(m|mp) \w+|\w+ \d{3}p?m|.*\b(moe|margin of error)\b.*": "a margin of error",
     r"ep \w+|\w+ \d{3}pe|(.* )?(pct|percent\w*|%|share|rate|proportion)( .*)?": (
@@ -89,7 +89,7 @@ def read_people(side: Side, sources: Sources) -> People:
 
 def _default_population(side: Side, groups: Mapping[str, Floats]) -> Floats:
     rule = "The population is the sum of the groups" if groups else "Each row counts as one person"
-    if likely := side.merged.named(_POPULATION):
+    if likely := side.merged.named(f"{POPULATION}|total"):
         side.log.warn(f"{rule}. To use {likely[0]}, pass --population.")
     else:
         side.log.note(f"{rule}, since there is no --population.")

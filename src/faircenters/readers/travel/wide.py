@@ -14,12 +14,13 @@ from faircenters.readers.ids import COUNTER, SURE, check_ids, header_rank, liken
 from faircenters.readers.links import best_link, likeliest, side_keys
 from faircenters.readers.log import counted, examples, quoted
 from faircenters.readers.numbers import NO_VALUE, is_worded, looks_numeric
+from faircenters.readers.people import POPULATION
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
 from faircenters.readers.table import Table, is_numeric
 from faircenters.readers.travel.cells import Dense, axis, check_cells, distances, unnamed
 
-_NO_SITE = rf"{LAT}|{LON}|pop(ulation)?|demand|shape (area|leng(th)?)"
+_NO_SITE = rf"{LAT}|{LON}|easting|northing|{POPULATION}|shape (area|leng(th)?)"
 
 
 def wide_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
@@ -95,7 +96,7 @@ def _label_columns(table: Table, sides: Sequence[Side], sources: Sources) -> lis
         if c.header not in known and (_describes(c) or header_rank(c.header) == SURE)
     ]
     if not texts:
-        indexed = len(rest) > 1 and likeness(first) == COUNTER and _is_count(first)
+        indexed = len(rest) > 1 and likeness(first) == COUNTER
         second = indexed and likeness(rest[0]) is not None and not looks_numeric(rest[0].header)
         return [first, rest[0]] if second and _holds_ids(rest[0], sides, sources) else [first]
     labels = _describes(first) or (
@@ -118,6 +119,7 @@ def _about_people(table: Table, sides: Sequence[Side], sources: Sources) -> list
     clients = sides[0]
     own = {column.header for name in names if (column := clients.find(name)) is not None}
     own |= {column.header for column in table.named(_NO_SITE)}
+    own |= {header for header in table.columns if header and header_rank(header) == COUNTER}
     own -= _known_ids(sides)
     return [column for column in table.fields if column.header in own]
 
