@@ -87,3 +87,45 @@ def test_a_study_records_how_to_read_it_again(study):
     digest = hashlib.sha256(Path("sites.csv").read_bytes()).hexdigest()
     assert found.files[1] == ("sites", "sites.csv", digest)
     assert Sources.from_json(json.loads(json.dumps(found.sources.to_json()))) == found.sources
+
+
+SHARED_IDS = {
+    "the same places": {"sites": "areas.csv"},
+    "some of the places": {"sites": "some.csv"},
+    "a wide matrix": {"matrix": "m.csv"},
+    "a square matrix": {"matrix": "square.csv"},
+    "no table of sites": {},
+}
+
+
+@pytest.mark.parametrize("case", SHARED_IDS)
+@pytest.mark.parametrize("groups", ["old", "poor"])
+def test_a_join_goes_to_the_sides_whose_flags_name_its_columns(study, write, case, groups):
+    write("some.csv", "id,lat,lon\n01,50.1,-3.1\n02,50.2,-3.2\n")
+    write("m.csv", "id,01,02\n01,1,2\n02,3,4\nNA,5,6\n")
+    write("square.csv", "id,01,02,NA\n01,0,2,3\n02,2,0,4\nNA,3,4,0\n")
+    write("j.csv", "id,rent,stay,poor\nNA,5,no,1\n02,3,yes,2\n01,9,no,3\n")
+
+    found = study(
+        **SHARED_IDS[case], join="j.csv", groups=groups, opening_cost="rent", keep="stay=yes"
+    )
+
+    assert found.opening_costs[:2].tolist() == [9, 3]
+    assert found.kept.tolist() == [1]
+    assert list(found.groups) == [groups]
+
+
+def test_a_join_for_the_sites_leaves_clients_with_the_same_ids_alone(study, write):
+    write("j.csv", "id,rent,year\n01,9,2020\n02,3,2021\nNA,5,2021\n")
+
+    found = study(sites="areas.csv", join="j.csv", opening_cost="rent", where="year=2021")
+
+    assert (found.client_ids, found.site_ids) == (("01", "02", "NA"), ("02", "NA"))
+
+
+def test_a_join_for_the_sites_still_gives_the_clients_their_coordinates(study, write):
+    write("a.csv", "id\n01\n02\nNA\n")
+
+    found = study("a.csv", sites=write("s.csv", "id\n02\n"), join="areas.csv", opening_cost="old")
+
+    assert (len(found.client_points), found.opening_costs.tolist()) == (3, [80])

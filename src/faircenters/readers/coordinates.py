@@ -10,6 +10,7 @@ from faircenters.model.arrays import Bools, Floats, Ints
 from faircenters.model.errors import InputError
 from faircenters.readers import shapes
 from faircenters.readers.column import Column
+from faircenters.readers.flags import coordinate_columns
 from faircenters.readers.log import counted, examples, quoted
 from faircenters.readers.side import Side
 from faircenters.readers.sources import Sources
@@ -104,6 +105,12 @@ def find_coordinates(side: Side, sources: Sources) -> Coordinates | None:
         crs = shapes.coordinate_system(mapped.origin.crs)
         return replace(found, polygons=shapes.outlines(shapes.shapes_of(mapped), crs))
     return found
+
+
+def has_coordinates(table: Table, sources: Sources) -> bool:
+    named = any(table.find(name) is not None for name in coordinate_columns(sources))
+    usual = table.named("|".join((_DEGREES[1][0], _PACKED, _PLANAR[0])))
+    return named or bool(usual) or table.geometry is not None
 
 
 def _has(side: Side, names: tuple[str, ...]) -> bool:

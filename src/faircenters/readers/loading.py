@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from faircenters.readers.ids import key_columns
 from faircenters.readers.inputs import Inputs
-from faircenters.readers.links import Unmatched, join, join_link, no_link
+from faircenters.readers.joining import Joins
+from faircenters.readers.links import Unmatched
 from faircenters.readers.measuring import by_coordinates, by_matrix
 from faircenters.readers.people import read_people
 from faircenters.readers.side import Side
 from faircenters.readers.sites import opening_costs
 from faircenters.readers.sources import Sources
 from faircenters.readers.study import Study
-from faircenters.readers.table import Table
 from faircenters.readers.today import (
     existing_and_kept,
     further_ids,
@@ -99,28 +98,12 @@ def _sides(inputs: Inputs) -> tuple[Side, Side | None, Travel | None, list[Unmat
         sides.append(Side.of("site", table, sources.where, sources.site_id))
     for side in sides:
         side.check_ids()
-    unmatched: list[Unmatched] = []
-    waiting = _join(
-        sides, [inputs.table(name, "join") for name in sources.join], unmatched, sources
-    )
+    joins = Joins([inputs.table(name, "join") for name in sources.join], sides, sources)
+    joins.advance()
     travel = None if sources.matrix is None else open_matrix(inputs, sources.matrix, sides)
     if travel is not None and not sources.sites and not _is_square(travel):
         sides.append(sites_of(travel, clients))
-        waiting = _join(sides, waiting, unmatched, sources)
-    for table in waiting:
-        raise no_link(clients, table.name, key_columns(table))
-    return clients, sides[1] if len(sides) > 1 else None, travel, unmatched
-
-
-def _join(
-    sides: list[Side], tables: list[Table], unmatched: list[Unmatched], sources: Sources
-) -> list[Table]:
-    """Join what can be joined, in any order, since one table may supply the ids for another."""
-    for table in tables:
-        if (link := join_link(sides, table, sources.pad_ids)) is not None:
-            unmatched.append(join(link, table, sources))
-            return _join(sides, [t for t in tables if t is not table], unmatched, sources)
-    return tables
+    return clients, sides[1] if len(sides) > 1 else None, travel, joins.finish()
 
 
 def _is_square(travel: Travel) -> bool:

@@ -10,6 +10,7 @@ from faircenters.model.arrays import Floats
 from faircenters.model.errors import InputError
 from faircenters.readers.column import Column
 from faircenters.readers.coordinates import LAT, LON
+from faircenters.readers.flags import client_columns, coordinate_columns
 from faircenters.readers.ids import COUNTER, SURE, check_ids, header_rank, likeness
 from faircenters.readers.links import best_link, likeliest, side_keys
 from faircenters.readers.log import counted, examples, quoted
@@ -112,11 +113,7 @@ def _known_ids(sides: Sequence[Side]) -> set[str]:
 
 def _about_people(table: Table, sides: Sequence[Side], sources: Sources) -> list[Column]:
     """Return the clients' own columns, which a single sheet may hold beside the distances."""
-    lists = (sources.groups, sources.group_by, sources.percentages, sources.report_groups)
-    flags = [*chain(*lists, sources.report_by, sources.coords), sources.population]
-    names = [name for text in filter(None, flags) for name in (text, *text.split(","))]
-    names += filter(None, (sources.lat, sources.lon))
-    clients = sides[0]
+    clients, names = sides[0], client_columns(sources) + coordinate_columns(sources)
     own = {column.header for name in names if (column := clients.find(name)) is not None}
     own |= {column.header for column in table.named(_NO_SITE)}
     own |= {header for header in table.columns if header and header_rank(header) == COUNTER}
