@@ -210,3 +210,11 @@ def test_a_typed_number_with_three_decimals_keeps_its_digits_and_its_value(study
     assert found.client_ids == ("101.125", "7.5")
     assert found.population.tolist() == [1.234, 2]
     assert not found.warnings
+
+
+def test_numeric_ids_around_a_blank_corner_are_not_distances(study, refusal, write):
+    options = {"matrix": write("m.csv", ",7,8\n11,5,6\n13,8,7\n12,9,1\n"), "by_order": True}
+
+    assert "in another order" in refusal(write("a.csv", "id\n11\n12\n13\n"), **options)
+    found = study(write("a.csv", "id\n11\n13\n12\n"), **options)
+    assert found.matrix.tolist() == [[5, 6], [8, 7], [9, 1]]

@@ -56,7 +56,9 @@ def bare_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     clients, headers = sides[0], table.columns
     counts = [[str(i + start) for i in range(len(headers))] for start in (0, 1)]
     numbers = all(looks_numeric(text) or text in (*NO_VALUE, "inf") for text in headers)
-    labelled = not headers[0] and _is_count(table.fields[0])
+    counts_rows = not headers[0] and _is_count(table.fields[0])
+    has_ids = not (headers[0] or counts_rows) and _holds_ids(table.fields[0], sides, sources)
+    labelled = counts_rows or has_ids
     numbered = headers in counts and len(table) in (len(clients), len(clients.whole))
     if numbers and not (numbered or labelled):
         table = table.with_header_as_row()
@@ -65,7 +67,7 @@ def bare_matrix(table: Table, sides: Sequence[Side], sources: Sources) -> Dense:
     columns = table.fields[labelled:] or table.fields
     if labelled and not _is_count(first):
         _check_order(first.text.tolist(), "rows", table, sides)
-    if not numbers:
+    if has_ids or not numbers:
         _check_order([column.header for column in columns], "columns", table, sides)
     return unnamed(_values(columns, sources), table.origin)
 
