@@ -218,3 +218,9 @@ def test_numeric_ids_around_a_blank_corner_are_not_distances(study, refusal, wri
     assert "in another order" in refusal(write("a.csv", "id\n11\n12\n13\n"), **options)
     found = study(write("a.csv", "id\n11\n13\n12\n"), **options)
     assert found.matrix.tolist() == [[5, 6], [8, 7], [9, 1]]
+
+
+def test_a_site_without_routes_is_not_a_column_of_ids(study, write):
+    write("m.csv", "id,Hall,Mill\n01,5,NA\n02,8,NA\nNA,9,NA\n")
+
+    assert study(matrix="m.csv").site_ids == ("Hall", "Mill")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faircenters.model.errors import InputError
-from faircenters.readers.column import Column
+from faircenters.readers.column import Column, is_no_data
 from faircenters.readers.ids import COUNTER, Match, likeness
 from faircenters.readers.links import side_keys
 from faircenters.readers.log import examples, quoted
@@ -99,7 +99,7 @@ def _keys(preview: Table, sides: Sequence[Side], value: str | None) -> list[str]
     first = max(columns, key=lambda column: _fit(column.text, sides[:1]), default=None)
     if first is None:
         return []
-    rest = [c for c in columns if c is not first and (_repeats(first) or _repeats(c))]
+    rest = [c for c in columns if c is not first and (_repeats(first) or _repeats_ids(c))]
     rest = [c for c in rest if _fit(c.text, sides[1:]) > 0.5 or likeness(c) is not None] or [
         c for c in rest if _repeats(first) and all(map(str.isdigit, c.text))
     ]
@@ -123,6 +123,11 @@ def _fit(cells: Sequence[str] | np.ndarray, sides: Sequence[Side]) -> float:
 
 def _repeats(column: Column) -> bool:
     return 4 * len(set(column.text)) <= 3 * len(column)
+
+
+def _repeats_ids(column: Column) -> bool:
+    """Whether what repeats may be ids, and not a site's NA for clients without a route."""
+    return _repeats(column) and not any(map(is_no_data, column.text))
 
 
 def _pairs_differ(first: Column, second: Column) -> bool:
