@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from faircenters.model.arrays import Floats, as_floats, as_sites, refuse
+from faircenters.model.arrays import Floats, as_floats, as_sites, column_names, refuse
 from faircenters.model.errors import InputError
 from faircenters.rows.costs import check_measure, costs_of, named
 from faircenters.rows.membership import Membership
@@ -45,8 +45,9 @@ def group_costs(
         The costs, in the unit of the distances, indexed by the groups' names.
     """
     check_measure(metric, p)
-    if hasattr(X, "columns") and set(X.columns) == set(getattr(centers, "columns", ())):
-        centers = centers[list(X.columns)]
+    names, theirs = column_names(X), column_names(centers)
+    if names != theirs and set(names) == set(theirs):
+        centers = np.column_stack([centers[name] for name in names])
     X = X if is_dask(X) else features(X, metric)
     rows = read_rows(X, Membership(sensitive_features, group_weights, sample_weight), metric)
     check_groups(rows)

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from estimators.clustering_truth import indicators, true_costs, unequal_groups
 from sklearn.cluster import KMeans
@@ -31,6 +32,11 @@ def test_columns_of_labels_are_crossed_by_position_whatever_their_index():
     labels = pd.DataFrame({"sex": list("fmfm"), "age": [10, 9, 9, 9]}, index=[3, 2, 1, 0])
     costs = group_costs(pd.DataFrame(LINE), [[0]], labels)
     assert list(costs.items()) == [("f, 9", 4), ("f, 10", 1), ("m, 9", 5)]
+
+
+@pytest.mark.parametrize("table", [pd.DataFrame, pa.table])
+def test_the_columns_of_tables_are_matched_by_name(table):
+    assert group_costs(table({"a": [4], "b": [0]}), table({"b": [0], "a": [1]})).item() == 3
 
 
 def test_group_weights_may_overlap():

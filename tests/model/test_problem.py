@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from oracle import random_case
 
@@ -30,6 +31,7 @@ def test_labels_tables_and_mappings_describe_the_same_groups():
         fc.Problem.from_points(POINTS, list("abab"), k=1, population=people),
         fc.Problem.from_points(POINTS, counts, k=1),
         fc.Problem.from_points(POINTS, pd.DataFrame(counts), k=1),
+        fc.Problem.from_points(POINTS, pa.table(counts), k=1),
     ]
     for problem in problems:
         assert problem.group_names == ("a", "b")

@@ -36,6 +36,11 @@ def as_floats(values: Any, name: str) -> Floats:
         raise InputError(f"{name} must be an array of numbers: {error}.") from None
 
 
+def column_names(table: Any) -> list[Any]:
+    """Return a data frame's names, and none for an array. Arrow's "columns" hold the values."""
+    return list(getattr(table, "column_names", getattr(table, "columns", ())))
+
+
 def refuse(bad: Bools, values: Floats, name: str, remedy: str) -> None:
     """Raise an error that points at the first bad entry, if there is one."""
     if bad.any():

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from faircenters.model.arrays import Floats, as_floats, refuse
+from faircenters.model.arrays import Floats, as_floats, column_names, refuse
 from faircenters.model.errors import InputError, some
 
 EVERYONE = "everyone"
@@ -30,9 +30,8 @@ def read_groups(groups: Any, population: Any, n_clients: int) -> Groups:
         people = np.ones(n_clients) if people is None else people
         found = Groups((EVERYONE,), csr_array(people[:, None]), people)
     elif isinstance(groups, Mapping) or hasattr(groups, "columns"):
-        pairs = (
-            groups.items() if hasattr(groups, "items") else ((c, groups[c]) for c in groups.columns)
-        )
+        by_name = ((name, groups[name]) for name in column_names(groups))
+        pairs = groups.items() if hasattr(groups, "items") else by_name
         found = _from_columns(list(pairs), people, n_clients)
     elif _dimensions(groups) == 2:
         table = as_floats(groups.toarray() if hasattr(groups, "toarray") else groups, "groups")
