@@ -71,6 +71,8 @@ class Layout:
     @cached_property
     def named_rows(self) -> Rows:
         """The rows in the form that is quicker to read one client at a time."""
+        if self.rows.row.shape[1] == WIDTH:
+            return self.rows
         return rows_of(self.problem, self.order, named=True)
 
     @cached_property

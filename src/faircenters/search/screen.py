@@ -178,9 +178,8 @@ def price_swaps(
                 lane = first_bit(clients)
                 clients &= clients - 1
                 cost = singles(cost_of(geometry, load(bundles.spans, bundle * WIDTH + lane)))
-                low, high = screen.clients[block, LOW, lane], screen.clients[block, HIGH, lane]
+                owner, low, high = standing(service, screen, block, lane)
                 weight = screen.clients[block, WEIGHT, lane]
-                owner = max(int(service.clients[block, OWNER, lane]), 0)
                 gains = multiply_add(low - minimum(cost, low), weight, gains)
                 spared = minimum(maximum(cost, low), high) - high  # 0 for a client with no owner
                 store(changes, owner, multiply_add(spared, weight, load(changes, owner)))
@@ -202,6 +201,13 @@ def price_swaps(
         change = bent + load(changes, slots) - screen.refunds[slot]
         store(changes, slot, change if loss < math.inf else filled(change, math.inf))
     return visited
+
+
+@step
+def standing(service: Service, screen: Screen, block: int, lane: int) -> tuple[int, float, float]:
+    """Return a client's slot, its cost, and its cost if that slot's center closes."""
+    slot = max(int(service.clients[block, OWNER, lane]), 0)
+    return slot, screen.clients[block, LOW, lane], screen.clients[block, HIGH, lane]
 
 
 @step

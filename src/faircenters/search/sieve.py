@@ -29,8 +29,8 @@ from faircenters.engine.rows import Rows
 from faircenters.model.arrays import Floats, Ints, Singles
 from faircenters.model.kernel import kernel, routine, step
 from faircenters.search.merit import STRANDED, Merit
-from faircenters.search.screen import HIGH, LOW, VALUE, Screen, Trail, doubt_after
-from faircenters.search.service import OWNER, Service
+from faircenters.search.screen import VALUE, Screen, Trail, doubt_after, standing
+from faircenters.search.service import Service
 
 _END = -1  # of a list
 _FEW = 8  # swaps, which are quicker to price one by one
@@ -84,7 +84,7 @@ def _add_losses(
 ) -> None:
     for block in range(len(service.clients)):
         for lane in range(WIDTH):
-            slot, low, high = _standing(service, screen, block, lane)
+            slot, low, high = standing(service, screen, block, lane)
             for entry in range(rows.starts[block], rows.starts[block + 1]):
                 row = rows.row[entry, lane]
                 losses[slot, row] += (high - low) * rows.weights[entry, lane] * units[row]
@@ -118,7 +118,7 @@ def sift(
         heads[slot] = _END
     for visit in range(visits):
         block, lane, costs = _visit(sieve.trail, visit, thread)
-        slot, low, _ = _standing(service, screen, block, lane)
+        slot, low, _ = standing(service, screen, block, lane)
         links[visit], heads[slot] = heads[slot], visit
         if sites & (costs < low):
             _add(sieve, block, lane, (minimum(costs, low) - low) * (1 + doubt), gains)
@@ -130,7 +130,7 @@ def sift(
             visit = heads[slot]
             while visit != _END:
                 block, lane, costs = _visit(sieve.trail, visit, thread)
-                _, low, high = _standing(service, screen, block, lane)
+                _, low, high = standing(service, screen, block, lane)
                 _add(sieve, block, lane, minimum(maximum(costs, low), high) - high, spared)
                 visit = links[visit]
             hopeful = _under_bar(merit, screen, sieve, slot, hopeful, bar, doubt, thread)
@@ -187,13 +187,6 @@ def _visit(trail: Trail, visit: int, thread: int) -> tuple[int, int, Lanes]:
     """Return a visited client's block and lane, and its cost to each site."""
     place = trail.places[thread, visit]
     return place // WIDTH, place % WIDTH, load(trail.costs[thread], visit)
-
-
-@step
-def _standing(service: Service, screen: Screen, block: int, lane: int) -> tuple[int, float, float]:
-    """Return a client's slot, its cost, and its cost if that slot's center closes."""
-    slot = max(int(service.clients[block, OWNER, lane]), 0)
-    return slot, screen.clients[block, LOW, lane], screen.clients[block, HIGH, lane]
 
 
 @step
